@@ -8,7 +8,7 @@ import sys
 NOT_FOR_SOURCE = {
     *("roxmltree", "quick-xml", "stl_io", "tobj", "dxf", "memmap2"),
     *("clap", "indicatif", "anyhow", "rayon", "serde", "csv", "toml"),
-    *("seis-io", "seis-locate", "seis-mt", "seis-pick", "seis-stats", "seis-wave"),
+    *("seis-io", "seis-locate", "seis-mt", "seis-pick", "seis-report", "seis-stats", "seis-wave"),
 }
 
 

@@ -6,9 +6,10 @@ use std::path::{Path, PathBuf};
 
 use seis::io::table::TableOptions;
 use seis::pipeline::Project;
+use seis_report::{ReportOptions, ReportSummary};
 
 use crate::progress::Bar;
-use crate::{report, terminal};
+use crate::terminal;
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Options of every command")]
@@ -58,9 +59,24 @@ impl Context {
 
     /// The last step of every command that writes a catalogue: its report, and where to look.
     pub fn finish(&self, out: &Path) -> anyhow::Result<()> {
-        report::write(out, None, self)?;
-        self.say(format!("Results are in {}; open {} there", out.display(), report::FILE));
+        self.report(out, ReportOptions::default())?;
+        self.say(format!("Results are in {}; open {} there", out.display(), seis_report::FILE));
         Ok(())
+    }
+
+    /// As [`finish`](Self::finish), for the commands whose summary is the report's findings.
+    pub fn finish_with_findings(&self, out: &Path, options: ReportOptions) -> anyhow::Result<()> {
+        self.report(out, options)?.findings.iter().for_each(|finding| self.say(&finding.text));
+        self.say(format!("Results are in {}; open {} there", out.display(), seis_report::FILE));
+        Ok(())
+    }
+
+    /// Writes the report of a results folder, and warns of the parts that it is without.
+    pub fn report(&self, out: &Path, mut options: ReportOptions) -> anyhow::Result<ReportSummary> {
+        options.cache.clone_from(&self.cache);
+        let report = seis_report::write(out, &options, &self.progress())?;
+        report.warnings.iter().for_each(|warning| self.warn(warning));
+        Ok(report)
     }
 
     /// A progress bar to lend to one library call. It clears itself when dropped.

@@ -12,7 +12,6 @@ mod context;
 mod import_args;
 mod json_line;
 mod progress;
-mod report;
 mod summary;
 mod table_args;
 

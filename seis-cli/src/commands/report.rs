@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
+use seis_report::ReportOptions;
+
 use crate::context::Context;
-use crate::report;
 
 /// Rebuild report.html from the tables in a results folder
 ///
@@ -23,7 +24,9 @@ pub struct Args {
 }
 
 pub fn run(args: Args, context: &Context) -> anyhow::Result<()> {
-    report::write(&args.folder, args.waveforms, context)?;
-    context.say(format!("Wrote {}", args.folder.join(report::FILE).display()));
+    let mut options = ReportOptions::default();
+    options.waveforms = args.waveforms;
+    let report = context.report(&args.folder, options)?;
+    context.say(format!("Wrote {}", report.path.display()));
     Ok(())
 }

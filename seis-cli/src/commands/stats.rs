@@ -7,7 +7,6 @@ use seis::stats::{MagnitudeScale, Selection};
 use seis::{Bounds, EventKind, Flag, Invalid, Point, Time, TimeSpan};
 
 use crate::context::Context;
-use crate::report;
 use crate::table_args::TableArgs;
 use crate::terminal::Usage;
 
@@ -150,10 +149,7 @@ pub fn run(args: Args, context: &Context) -> anyhow::Result<()> {
     let options = args.options().map_err(|invalid| Usage(invalid.to_string()))?;
     let summary = pipeline::stats(&args.catalogue, &args.out, &options, &context.progress())?;
     summary.notes.iter().for_each(|note| context.warn(note));
-    let findings = report::write(&args.out, None, context)?;
-    findings.iter().for_each(|report::Finding { text, .. }| context.say(text));
-    context.say(format!("Results are in {}; open {} there", args.out.display(), report::FILE));
-    Ok(())
+    context.finish_with_findings(&args.out, seis_report::ReportOptions::default())
 }
 
 /// Applies a checked setter if its value was given.

@@ -29,34 +29,33 @@ function eventFacts(index) {
     ["Stress drop", prefixed(value("stress_drop"), "Pa")],
     ["Apparent stress", prefixed(value("apparent_stress"), "Pa")],
     ["Cluster", whole(value("cluster"))],
-    ["Flags", value("flags")?.replaceAll("_", " "), "long"],
+    ["Warnings", value("warnings"), "long"],
+    ["Remarks", value("remarks"), "long"],
   ]);
 }
 
 function drawSpectra(sheet, spectra) {
   const colourOf = (phase) => (phase === "P" ? ink.blue : ink.red);
-  // A curve lists the logarithms of frequency and of level in turn.
-  const points = (curve) =>
-    range(curve.length / 2).map((n) => [10 ** curve[2 * n], 10 ** (curve[2 * n + 1] ?? NaN)]);
-  const stacked = spectra.flatMap(({ stack }) => points(stack));
+  const points = (hz, levels) => hz.map((power, n) => [10 ** power, 10 ** (levels[n] ?? NaN)]);
+  const stacked = spectra.flatMap(({ hz, observed }) => points(hz, observed));
   const [low, high] = extent(stacked.map(([, level]) => level));
   const keys = [
     ...spectra.map(({ phase }) => [`${phase} stack`, colourOf(phase), "dot", 2.5]),
     ["Fit", ink.ink, "line"],
+    ["Noise", ink.muted, "dashed"],
   ];
   const axes = new Axes(
     sheet,
     logScale(logPadded(extent(stacked.map(([hz]) => hz)), 0.04), "Frequency (Hz)"),
-    logScale([low / 3, high * 3], "Displacement at 1 m (m s)"),
+    logScale([low / 3, high * 3], "Level, as moment (N m)"),
     { keys, height: clamp(sheet.width * 0.66, 130, 260) },
   );
-  for (const { phase, sensors } of spectra) {
-    for (const curve of sensors)
-      axes.line(points(curve), stroke(colourOf(phase), 0.7, { "stroke-opacity": 0.2 }));
-  }
-  for (const { phase, stack, fit, corner_hz: corner } of spectra) {
-    axes.line(points(fit), stroke(ink.ink, 1.6));
-    const dots = points(stack).map(([hz, level]) => circle(axes.x(hz), axes.y(level), 2.2));
+  for (const { phase, hz: powers, observed, noise, fitted, corner_hz: corner } of spectra) {
+    axes.line(points(powers, noise), stroke(colourOf(phase), 1, DASHED));
+    axes.line(points(powers, fitted), stroke(ink.ink, 1.6));
+    const dots = points(powers, observed)
+      .filter((point) => point.every(known))
+      .map(([hz, level]) => circle(axes.x(hz), axes.y(level), 2.2));
     axes.inside(() =>
       sheet.path(
         dots.join("") + triangle(axes.x(corner), axes.bottom - 4, 5),
@@ -65,9 +64,9 @@ function drawSpectra(sheet, spectra) {
     );
   }
   const corners = spectra
-    .map(({ phase, corner_hz: corner }) => `${phase} ${brief(corner)} Hz`)
+    .map(({ phase, corner_hz: corner, sensors }) => `${phase} ${brief(corner)} Hz from ${counted(sensors, "sensor")}`)
     .join(", ");
-  return `Faint lines are single sensors. Corners (triangles): ${corners}.`;
+  return `Corners (triangles): ${corners}.`;
 }
 
 /** The 95% point of χ² with two degrees of freedom. */
@@ -134,8 +133,8 @@ function showEvent(grid, index) {
       (sheet) => drawRecord(sheet, index),
     );
   const beside = grid.appendChild(html("div", { class: "stack third" }));
-  if (record?.spectra.length)
-    new Figure(beside, "Spectra", "", (sheet) => drawSpectra(sheet, record.spectra));
+  if (data.spectra[index]?.length)
+    new Figure(beside, "Spectra", "", (sheet) => drawSpectra(sheet, data.spectra[index]));
   if (covariance)
     new Figure(beside, "Error ellipse", "", (sheet) => drawEllipses(sheet, covariance));
   if (!beside.children.length) {

@@ -2,7 +2,7 @@
 
 /** Each event's flags, less those that every event has: they tell none from another. */
 const ownFlags = (() => {
-  const lists = (events.flags ?? []).map((flags) => flags?.split(", ") ?? []);
+  const lists = (events.warnings ?? []).map((flags) => flags?.split(", ") ?? []);
   const sized = lists.filter((_, index) => known(valueOf("magnitude", index)));
   const shared =
     sized.length > 1 ? sized[0].filter((flag) => sized.every((list) => list.includes(flag))) : [];
@@ -14,7 +14,7 @@ function addCatalogue() {
   const searched = [];
   const textOf = (index) =>
     (searched[index] ??=
-      `${events.name[index]} ${clock(events.time[index])} ${valueOf("flags", index) ?? ""}`.toLowerCase());
+      `${events.name[index]} ${clock(events.time[index])} ${valueOf("warnings", index) ?? ""}`.toLowerCase());
   let pending = 0;
   const update = (key, value) => {
     filter[key] = value;

@@ -57,6 +57,12 @@ pub fn place(point: Point) -> String {
     format!("east {east}, north {north}, elevation {up} m")
 }
 
+/// The sentences that there are, as one text.
+pub fn sentences(parts: impl IntoIterator<Item = Option<String>>) -> Option<String> {
+    let parts: Vec<_> = parts.into_iter().flatten().collect();
+    (!parts.is_empty()).then(|| parts.join(" "))
+}
+
 /// "a, b and c", or "a, b, c and 4 more".
 pub fn list(mut items: Vec<String>, most: usize) -> String {
     if items.len() > most {

@@ -232,7 +232,7 @@ function drawAmplitudeFit(sheet, amplitudes) {
 
 function addMechanism(grid, index) {
   const mechanism = data.mechanisms[index];
-  const { waveforms = [], amplitudes = [] } = data.fits[index] ?? {};
+  const { waveforms = [], amplitudes = [] } = detailOf("fits", index) ?? {};
   const { shares, planes = [], p_axis: p, t_axis: t } = mechanism;
   const angles = (values) => values && `${Object.values(values).map(places(0)).join("° / ")}°`;
   new Figure(grid, "Beachball", "third", (sheet) => drawBeachball(sheet, mechanism, amplitudes));

@@ -126,7 +126,7 @@ function responseFacts(response) {
 }
 
 function addResponses() {
-  let chosen = responses[data.headline_response] ?? responses[0];
+  let chosen = responses[data.first_response] ?? responses[0];
   const blasts = responses.some(({ kind }) => kind === "blast");
   const grid = section(
     "response",

@@ -3,16 +3,23 @@
 use std::collections::{BTreeSet, HashMap};
 
 use seis::{Mesh, Point};
-use serde_json::{Value, json};
+use serde::Serialize;
 
-use super::Notes;
-use super::encode::places;
-use super::folder::Folder;
+use crate::encode::{Short, places};
+use crate::folder::Folder;
+use crate::notes::Notes;
 
 /// The triangles of all bodies together.
 const MOST_TRIANGLES: usize = 12_000;
 
-pub fn gather(folder: &Folder, notes: &mut Notes<'_>) -> Value {
+#[derive(Serialize)]
+pub struct Body {
+    void: bool,
+    vertices: Vec<[Short; 3]>,
+    faces: BTreeSet<[usize; 3]>,
+}
+
+pub fn gather(folder: &Folder, notes: &mut Notes) -> Vec<Body> {
     let model =
         folder.project.as_ref().and_then(|project| notes.unless("stopes", project.rock_model()));
     let bodies = model.as_ref().map_or(&[][..], |model| &model.bodies);
@@ -21,7 +28,7 @@ pub fn gather(folder: &Folder, notes: &mut Notes<'_>) -> Value {
         let (vertices, faces) = simplified(&body.mesh, budget)?;
         let vertices: Vec<_> =
             vertices.iter().map(|point| point.to_array().map(|metres| places(metres, 1))).collect();
-        Some(json!({ "void": body.rock.is_none(), "vertices": vertices, "faces": faces }))
+        Some(Body { void: body.rock.is_none(), vertices, faces })
     });
     each.collect()
 }

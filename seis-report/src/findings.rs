@@ -1,38 +1,49 @@
 //! The summary in plain words.
 
 use seis::RejectionKind;
-use seis::stats::{ComparedQuantity, DisturbanceKind, ResponseOutcome, RockResponse, Statistics};
+use seis::stats::{ComparedQuantity, Statistics};
 
-use super::folder::Folder;
-use super::health::Sensors;
-use super::responses::{headline, rose};
-use super::words::{clock, counted, duration, fixed, list, percent, place, rough, whole};
+use crate::folder::Folder;
+use crate::headline::{self, Headline};
+use crate::health::Sensors;
+use crate::mechanisms::SourceType;
+use crate::words::{
+    clock, counted, duration, fixed, list, percent, place, rough, sentences, whole,
+};
 
 /// A sentence or three on one topic.
-#[derive(Debug, serde::Serialize)]
+#[derive(Debug, Clone, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[non_exhaustive]
 pub struct Finding {
-    pub topic: &'static str,
+    /// What it is about, in a word.
+    pub topic: String,
+    /// The sentences.
     pub text: String,
+    /// Whether it tells of rock that may not have calmed down.
+    pub urgent: bool,
 }
 
+/// The findings, those that are urgent first.
 pub fn all(folder: &Folder, sensors: &Sensors) -> Vec<Finding> {
     let statistics = folder.statistics.as_ref();
+    let pressing = statistics.and_then(Headline::of).is_some_and(|it| it.is_pressing());
+    let none = || "No event was found.".into();
     let topics = [
-        ("Activity", Some(statistics.map_or_else(|| "No event was found.".into(), activity))),
-        ("Largest", statistics.and_then(|statistics| largest(folder, statistics))),
-        ("Where", statistics.and_then(clusters)),
-        ("Response", statistics.and_then(response)),
-        ("Character", statistics.and_then(|statistics| character(folder, statistics))),
-        ("Selection", selection(folder)),
-        ("Comparison", comparison(folder)),
-        ("Data", data(folder, sensors)),
+        ("Activity", false, Some(statistics.map_or_else(none, activity))),
+        ("Largest", false, statistics.and_then(|statistics| largest(folder, statistics))),
+        ("Where", false, statistics.and_then(clusters)),
+        ("Response", pressing, statistics.and_then(headline::finding)),
+        ("Character", false, statistics.and_then(|statistics| character(folder, statistics))),
+        ("Selection", false, selection(folder)),
+        ("Comparison", false, comparison(folder)),
+        ("Data", false, data(folder, sensors)),
     ];
-    topics.into_iter().filter_map(|(topic, text)| Some(Finding { topic, text: text? })).collect()
-}
-
-fn sentences(parts: impl IntoIterator<Item = Option<String>>) -> Option<String> {
-    let parts: Vec<_> = parts.into_iter().flatten().collect();
-    (!parts.is_empty()).then(|| parts.join(" "))
+    let finding = |(topic, urgent, text): (&str, bool, Option<String>)| {
+        Some(Finding { topic: topic.into(), text: text?, urgent })
+    };
+    let mut findings: Vec<_> = topics.into_iter().filter_map(finding).collect();
+    findings.sort_by_key(|finding| !finding.urgent);
+    findings
 }
 
 fn activity(statistics: &Statistics) -> String {
@@ -103,91 +114,34 @@ fn clusters(statistics: &Statistics) -> Option<String> {
     ])
 }
 
-fn response(statistics: &Statistics) -> Option<String> {
-    let responses = &statistics.responses;
-    let response = headline(responses)?;
-    let kind = response.kind;
-    let sentence = |response: &RockResponse| {
-        Some(format!("{} {}.", after(response, statistics)?, outcome(response)))
-    };
-    let alike = || responses.each.iter().filter(|each| each.kind == kind);
-    let (clear, all) = (alike().filter(|each| rose(each)).count(), alike().count());
-    let recovered = alike().filter(|each| each.outcome == ResponseOutcome::Recovered);
-    let slowest = recovered.filter_map(|each| Some(each.fit?.recovery?.time)).reduce(f64::max);
-    let slowest = slowest.filter(|_| clear > 1).map(|hours| duration(hours * 3600.0));
-    // What is usual must not hide that the rock has not yet calmed down this time.
-    let latest = responses
-        .each
-        .last()
-        .filter(|&latest| latest != response && latest.outcome == ResponseOutcome::StillRaised);
-    sentences([
-        sentence(response),
-        (all > 1 && rose(response))
-            .then(|| format!("One by one, the rise is clear after {clear} of the {all} {kind}s.")),
-        slowest.map(|time| format!("The slowest that was seen to end took {time}.")),
-        latest.and_then(sentence),
-        Some("This informs a decision on re-entry and does not make it.".into()),
-    ])
-}
-
-fn after(response: &RockResponse, statistics: &Statistics) -> Option<String> {
-    let Some(trigger) = &response.trigger else {
-        return Some(format!(
-            "Taken together, after the {}",
-            counted(response.triggers, &response.kind.to_string())
-        ));
-    };
-    let what = match trigger.kind {
-        DisturbanceKind::Blast => "blast".into(),
-        _ => format!("{} {} event", statistics.scale, fixed(trigger.magnitude?, 1)),
-    };
-    Some(format!("After the {what} of {} UTC", clock(trigger.time)))
-}
-
-fn outcome(response: &RockResponse) -> String {
-    let hours = |hours: f64| duration(hours * 3600.0);
-    let recovery = response.fit.and_then(|fit| fit.recovery);
-    match (response.outcome, recovery) {
-        (ResponseOutcome::Recovered, Some(recovery)) => {
-            let latest =
-                recovery.latest.map_or("or more".into(), |latest| format!("to {}", hours(latest)));
-            let (time, earliest) = (hours(recovery.time), hours(recovery.earliest));
-            format!(
-                "the event rate rose, and was back at background in {time} (95% interval: {earliest} {latest})"
-            )
-        }
-        (ResponseOutcome::NoRise, _) => "the event rate did not clearly rise".into(),
-        (ResponseOutcome::TooFewEvents, _) => {
-            "too few events followed to measure a response".into()
-        }
-        _ => format!(
-            "the event rate rose, and was still raised after the {} for which it was followed",
-            hours(response.duration_h)
-        ),
-    }
-}
-
 fn character(folder: &Folder, statistics: &Statistics) -> Option<String> {
     let (scale, shares) = (statistics.scale, statistics.failures);
     let law = statistics.gutenberg_richter.map(|law| {
         let (from, times) = (fixed(law.completeness, 1), rough(10f64.powf(law.b)));
         format!("Events are all recorded from about {scale} {from}, and each unit of magnitude up is {times} times rarer (b = {:.2}).", law.b)
     });
-    let kinds = (shares.total() >= 5).then(|| {
-        let [shear, other] = [shares.shear, shares.tensile].map(|count| percent(count, shares.total()));
-        format!("By their S and P energy, {shear} look like slip and {other} like crushing or another change of volume.")
+    // A collapse may have any Es/Ep under 10, so the ratio is a guide only where no tensor is.
+    let guide = || {
+        let other = shares.non_shear + shares.tensile;
+        let [shear, other] = [shares.shear, other].map(|count| percent(count, shares.total()));
+        (shares.total() >= 5).then(|| format!("As a rough guide from their S and P energy, {shear} look like slip, and {other} may include crushing or another change of volume."))
+    };
+    let types: Vec<_> = (folder.events.iter())
+        .filter_map(|event| Some(SourceType::of(event.mechanism.as_ref()?)))
+        .collect();
+    let count = |wanted| types.iter().filter(|&&kind| kind == wanted).count();
+    let unresolved = count(SourceType::Unresolved);
+    let resolved = types.len() - unresolved;
+    let inverted = || {
+        let kinds = SourceType::RESOLVED.into_iter().filter(|&kind| count(kind) > 0);
+        let kinds = kinds.map(|kind| format!("{} for {}", kind.as_str(), whole(count(kind))));
+        let tensors = counted(resolved, "resolved moment tensor");
+        format!("Of {tensors}, the source type is {}.", list(kinds.collect(), usize::MAX))
+    };
+    let doubtful = (unresolved > 0).then(|| {
+        format!("Left out as not to be interpreted: {}.", counted(unresolved, "unresolved tensor"))
     });
-    let tensors: Vec<_> =
-        folder.events.iter().filter_map(|event| event.mechanism.as_ref()).collect();
-    let inverted = (!tensors.is_empty()).then(|| {
-        let slip = tensors.iter().filter(|mechanism| mechanism.shares.dc_pct >= 50.0).count();
-        format!(
-            "Slip is the greater part of {} of {}.",
-            whole(slip),
-            counted(tensors.len(), "moment tensor")
-        )
-    });
-    sentences([law, kinds, inverted])
+    sentences([law, if resolved > 0 { Some(inverted()) } else { guide() }, doubtful])
 }
 
 fn selection(folder: &Folder) -> Option<String> {

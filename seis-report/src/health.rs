@@ -1,19 +1,17 @@
-//! How well each sensor served, and what was left out.
+//! How well each sensor served.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use seis::solve::median;
-use seis::{Phase, Point, Rejection, RejectionKind, SensorArray, SensorId, Time};
-use serde_json::{Value, json};
+use seis::{Phase, Point, Rejection, RejectionKind, SensorArray, SensorId};
 
-use super::folder::{ChannelUse, Folder};
-use super::picks::BriefPick;
+use crate::folder::{ChannelUse, Folder};
+use crate::picks::BriefPick;
 
 /// A channel with less of its data than this is named as a problem.
 const ENOUGH_PCT: f64 = 95.0;
 /// With this many events, a sensor that has no pick at all is named as a problem.
 const MANY_EVENTS: usize = 10;
-const MOST_REJECTIONS: usize = 1500;
 
 #[derive(Debug, Default, serde::Serialize)]
 pub struct SensorRow {
@@ -153,22 +151,4 @@ fn channel_remarks(rejected: &[Rejection]) -> HashMap<&str, BTreeSet<&str>> {
         remarks.entry(&*rejection.name).or_default().insert(&*rejection.reason);
     }
     remarks
-}
-
-/// The rejections counted by reason, and a list in which no one reason crowds out the others.
-pub fn rejected(folder: &Folder) -> Value {
-    let Some(rejected) = &folder.rejected else { return Value::Null };
-    let mut groups = BTreeMap::<_, Vec<&Rejection>>::new();
-    for rejection in rejected {
-        groups.entry((rejection.what, &rejection.reason)).or_default().push(rejection);
-    }
-    let each =
-        if rejected.len() <= MOST_REJECTIONS { usize::MAX } else { MOST_REJECTIONS / groups.len() };
-    let mut rows: Vec<_> = groups.values().flat_map(|group| group.iter().take(each)).collect();
-    rows.sort_by_key(|rejection| rejection.time.unwrap_or(Time::MIN));
-    let groups = groups.iter().map(|((what, reason), group)| {
-        let example = [&*group[0].name, &*group[0].detail].join(": ");
-        json!({ "what": what, "reason": reason, "count": group.len(), "example": example.trim_start_matches(": ") })
-    });
-    json!({ "groups": groups.collect::<Value>(), "rows": rows, "total": rejected.len() })
 }

@@ -20,9 +20,10 @@ function addSummary() {
           : `in ${duration(period[1] - period[0])}`,
       ),
     );
-    if (known(valueOf("magnitude", data.largest))) {
+    const largest = rockEvents.reduce((a, b) => ((valueOf("magnitude", b) ?? -99) > (valueOf("magnitude", a) ?? -99) ? b : a));
+    if (known(valueOf("magnitude", largest))) {
       tiles.push(
-        tile("Largest", magnitudeText(data.largest), clock(events.time[data.largest], 16)),
+        tile("Largest", magnitudeText(largest), clock(events.time[largest], 16)),
       );
     }
     if (known(stats.release.energy_j)) {
@@ -44,20 +45,7 @@ function addSummary() {
           `± ${brief(law.b_sigma, 2)} from ${data.scale} ${fixed(law.completeness, 1)}`,
         ),
       );
-    const response = responses[data.headline_response];
-    if (response?.outcome === "recovered") {
-      tiles.push(
-        tile(
-          response.trigger ? "Back to background" : "Back, on average",
-          duration(response.fit.recovery.time * 3600),
-          intervalText(response.fit.recovery),
-        ),
-      );
-    } else if (response?.outcome === "still_raised") {
-      tiles.push(
-        tile("Back to background", "Not seen", `within ${hoursText(response.duration_h)}`),
-      );
-    }
+    if (data.headline) tiles.unshift(tile("Event rate", data.headline.answer, data.headline.about));
   }
   const working = data.sensors.filter((sensor) => sensor.picks > 0).length;
   if (working)

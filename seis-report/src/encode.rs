@@ -1,32 +1,61 @@
 //! Numbers and samples in few bytes of JSON.
 
-use serde_json::Value;
+use std::marker::PhantomData;
 
-/// An object of these parts. Unlike `json!`, it moves them and does not copy them.
-pub fn object<K: ToString>(parts: impl IntoIterator<Item = (K, Value)>) -> Value {
-    Value::Object(parts.into_iter().map(|(key, value)| (key.to_string(), value)).collect())
-}
+use serde::{Serialize, Serializer};
 
-/// A value as JSON text, which takes a fraction of its memory.
-pub fn text(value: &Value) -> String {
-    let mut text = value.to_string();
-    text.shrink_to_fit();
-    text
-}
+/// A rounded number. It is written without a fraction if it has none, and as null if it is unknown.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Short(Option<f64>);
 
-/// A number to so many decimal places, which may be negative; null if it is unknown.
-pub fn places(value: impl Into<Option<f64>>, places: i32) -> Value {
-    let power = 10f64.powi(places.abs());
-    let round =
-        |v: f64| if places < 0 { (v / power).round() * power } else { (v * power).round() / power };
-    match value.into().map(round) {
-        Some(whole) if whole.fract() == 0.0 && whole.abs() < 1e15 => (whole as i64).into(),
-        other => other.into(),
+impl Short {
+    pub fn is_known(self) -> bool {
+        self.0.is_some()
     }
 }
 
-/// A number to so many significant digits; null if it is unknown.
-pub fn digits(value: impl Into<Option<f64>>, digits: i32) -> Value {
+impl Serialize for Short {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        match self.0 {
+            Some(whole) if whole.fract() == 0.0 && whole.abs() < 1e15 => {
+                out.serialize_i64(whole as i64)
+            }
+            other => other.serialize(out),
+        }
+    }
+}
+
+/// A `T` as JSON text, which takes little memory here and which the page parses when it needs it.
+#[derive(Serialize)]
+#[serde(transparent, bound = "")]
+pub struct Text<T> {
+    json: String,
+    #[serde(skip)]
+    of: PhantomData<T>,
+}
+
+impl<T: Serialize> Text<T> {
+    pub fn of(value: &T) -> Self {
+        let mut json = serde_json::to_string(value).unwrap_or_else(|_| "null".into());
+        json.shrink_to_fit();
+        Self { json, of: PhantomData }
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.json.len()
+    }
+}
+
+/// A number to so many decimal places, which may be negative.
+pub fn places(value: impl Into<Option<f64>>, places: i32) -> Short {
+    let power = 10f64.powi(places.abs());
+    let round =
+        |v: f64| if places < 0 { (v / power).round() * power } else { (v * power).round() / power };
+    Short(value.into().map(round).filter(|value| value.is_finite()))
+}
+
+/// A number to so many significant digits.
+pub fn digits(value: impl Into<Option<f64>>, digits: i32) -> Short {
     let value = value.into();
     let size = value
         .filter(|value| value.is_normal())
@@ -97,7 +126,7 @@ mod tests {
             digits(f64::NAN, 3),
             digits(None, 3),
         ];
-        assert_eq!(Value::from(all.to_vec()).to_string(), "[1230,0.0123,0,null,null]");
+        assert_eq!(Text::of(&all).json, "[1230,0.0123,0,null,null]");
     }
 
     #[test]

@@ -1,19 +1,21 @@
 //! Reading whatever a results folder holds.
 
 use std::collections::HashMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use anyhow::{Context as _, ensure};
-use seis::io::Error;
 use seis::io::table::{Table, TableOptions};
 use seis::pipeline::{Project, StatsSummary};
 use seis::stats::{Disturbance, Statistics, StatisticsSettings};
-use seis::{ChannelId, Event, Rejection, SensorId, Silent, TimeSpan};
+use seis::{ChannelId, Event, Progress, Rejection, SensorId, TimeSpan};
+use serde::de::DeserializeOwned;
 
-use super::Notes;
-use super::picks::Picks;
+use crate::error::Error;
+use crate::notes::Notes;
+use crate::options::ReportOptions;
+use crate::picks::Picks;
 
 pub struct Folder {
+    pub path: PathBuf,
     pub title: String,
     /// With their mechanisms.
     pub events: Vec<Event>,
@@ -37,8 +39,15 @@ pub struct ChannelUse {
 }
 
 impl Folder {
-    pub fn read(path: &Path, notes: &mut Notes<'_>) -> anyhow::Result<Self> {
-        ensure!(path.is_dir(), "{}: there is no such folder", path.display());
+    pub fn read(
+        path: &Path,
+        options: &ReportOptions,
+        notes: &mut Notes,
+        progress: &dyn Progress,
+    ) -> Result<Self, Error> {
+        if !path.is_dir() {
+            return Err(Error::NoFolder(path.into()));
+        }
         let summary = StatsSummary::read(path);
         let catalogue = path.join("events.csv");
         let summary = if catalogue.exists() {
@@ -49,14 +58,11 @@ impl Folder {
         let (summary, mut events) = match summary {
             Some((summary, events)) => (Some(summary), events),
             None => {
-                let cure = "give the --out folder of `seis process`, `scan`, `locate`, `source`, `mt` or `stats`";
-                ensure!(
-                    catalogue.exists(),
-                    "{}: it holds no events.csv or statistics.json; {cure}",
-                    path.display()
-                );
+                if !catalogue.exists() {
+                    return Err(Error::NoResults(path.into()));
+                }
                 if path.join("statistics.json").exists() {
-                    notes.add("statistics.json does not belong to this events.csv, and is not shown. Run seis stats again to renew it.".into());
+                    notes.add("statistics.json does not belong to this events.csv, and is not shown. Compute the statistics again to renew it.".into());
                 }
                 (None, Table::open(&catalogue, &TableOptions::default())?.events()?.value)
             }
@@ -69,10 +75,11 @@ impl Folder {
             .exists()
             .then(|| notes.unless("sensors and waveforms", Project::open(&run)))
             .flatten();
-        if let Some((project, cache)) = project.as_mut().zip(notes.context.cache.as_ref()) {
+        if let Some((project, cache)) = project.as_mut().zip(options.cache.as_ref()) {
             project.cache.clone_from(cache);
         }
         let mut folder = Self {
+            path: path.into(),
             title: title(project.as_ref(), summary.as_ref()),
             events,
             picks: picks.unwrap_or_default(),
@@ -83,14 +90,32 @@ impl Folder {
             channels: table(path, "availability.csv", notes, channel_use).unwrap_or_default(),
         };
         if folder.statistics.is_none() && !folder.events.is_empty() {
-            let statistics = folder.default_statistics(notes);
-            folder.statistics = Some(statistics.with_context(|| catalogue.display().to_string())?);
+            let statistics = folder.default_statistics(notes, progress);
+            folder.statistics = Some(statistics.map_err(|problem| match problem {
+                seis::stats::Error::Cancelled(cancelled) => Error::Cancelled(cancelled),
+                problem => Error::Statistics { catalogue, problem },
+            })?);
         }
         Ok(folder)
     }
 
+    /// The content of a JSON file that holds `what`, if it is there and whole.
+    pub fn json<T: DeserializeOwned>(
+        &self,
+        name: &str,
+        what: &str,
+        notes: &mut Notes,
+    ) -> Option<T> {
+        let path = Some(self.path.join(name)).filter(|path| path.exists())?;
+        notes.unless(what, seis::io::read_json(path))
+    }
+
     /// The statistics of all events, over the time recorded and with the project's blast log.
-    fn default_statistics(&self, notes: &mut Notes<'_>) -> anyhow::Result<Statistics> {
+    fn default_statistics(
+        &self,
+        notes: &mut Notes,
+        progress: &dyn Progress,
+    ) -> Result<Statistics, seis::stats::Error> {
         let mut settings = StatisticsSettings::default();
         let extents = self.channels.iter().filter_map(|channel| channel.extent);
         settings.span =
@@ -108,7 +133,7 @@ impl Folder {
                 );
             }
         }
-        Ok(Statistics::new(&self.events, &triggers, &settings, &Silent)?)
+        Statistics::new(&self.events, &triggers, &settings, progress)
     }
 }
 
@@ -116,14 +141,14 @@ impl Folder {
 fn table<T>(
     folder: &Path,
     name: &str,
-    notes: &mut Notes<'_>,
-    read: impl Fn(&Table) -> Result<T, Error>,
+    notes: &mut Notes,
+    read: impl Fn(&Table) -> Result<T, seis::io::Error>,
 ) -> Option<T> {
     let path = Some(folder.join(name)).filter(|path| path.exists())?;
     notes.unless(name, Table::open(path, &TableOptions::default()).and_then(|table| read(&table)))
 }
 
-fn attach_mechanisms(folder: &Path, events: &mut [Event], notes: &mut Notes<'_>) {
+fn attach_mechanisms(folder: &Path, events: &mut [Event], notes: &mut Notes) {
     let tensors = table(folder, "mechanisms.csv", notes, |table| Ok(table.mechanisms()?.value))
         .unwrap_or_default();
     let mut tensors: HashMap<_, _> =
@@ -133,7 +158,7 @@ fn attach_mechanisms(folder: &Path, events: &mut [Event], notes: &mut Notes<'_>)
     }
 }
 
-fn channel_use(table: &Table) -> Result<Vec<ChannelUse>, Error> {
+fn channel_use(table: &Table) -> Result<Vec<ChannelUse>, seis::io::Error> {
     let column = |name: &str| table.column(&[name])?.required();
     let (network, station, location) =
         (column("network")?, column("station")?, column("location")?);

@@ -61,19 +61,6 @@ impl Picks {
     pub fn of(&self, event: usize) -> &[BriefPick] {
         self.by_event.get(event).map_or(&[], |picks| picks)
     }
-
-    /// Those picks, with what it takes to place an event's windows.
-    pub fn whole(&self, event: usize) -> Vec<Pick> {
-        let whole = |brief: &BriefPick| {
-            let mut pick =
-                Pick::new(self.sensors[brief.sensor as usize].clone(), brief.phase, brief.time);
-            (pick.residual_s, pick.snr) =
-                (brief.residual_s.map(f64::from), brief.snr.map(f64::from));
-            pick.used = brief.used;
-            pick
-        };
-        self.of(event).iter().map(whole).collect()
-    }
 }
 
 /// Calls `read` with tables that each hold the file's header and the next of its rows.

@@ -3,7 +3,6 @@
 use std::io::{self, Write};
 
 use serde::Serialize;
-use serde_json::Value;
 use serde_json::ser::{Formatter, Serializer};
 
 const PAGE: &str = include_str!("page/page.html");
@@ -33,7 +32,7 @@ const SCRIPT: &str = concat!(
     include_str!("page/main.js"),
 );
 
-pub fn write(out: &mut dyn Write, data: &Value) -> io::Result<()> {
+pub fn write(out: &mut dyn Write, data: &impl Serialize) -> io::Result<()> {
     let page = PAGE.replacen("{{style}}", STYLE, 1).replacen("{{script}}", SCRIPT, 1);
     let (before, after) = page.split_once("{{data}}").unwrap_or((&page, ""));
     out.write_all(before.as_bytes())?;
@@ -64,12 +63,12 @@ mod tests {
 
     #[test]
     fn a_name_cannot_leave_the_data() {
-        let data = serde_json::json!({ "name": "</script><!--{{script}}<b>x" });
+        let data = "</script><!--{{script}}<b>x";
         let mut page = Vec::new();
         write(&mut page, &data).unwrap();
         let page = String::from_utf8(page).unwrap();
         let (_, after) = page.split_once(r#"type="application/json">"#).unwrap();
         let (embedded, _) = after.split_once('<').unwrap();
-        assert_eq!(serde_json::from_str::<Value>(embedded).unwrap(), data);
+        assert_eq!(serde_json::from_str::<String>(embedded).unwrap(), data);
     }
 }
