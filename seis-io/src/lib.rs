@@ -20,9 +20,21 @@ pub mod table;
 pub mod waveform;
 
 mod atomic;
+#[cfg(feature = "tables")]
+mod bulletin;
+#[cfg(any(
+    feature = "tables",
+    feature = "mseed",
+    feature = "sac",
+    feature = "seg2",
+    feature = "segy"
+))]
+mod choice;
 mod error;
 #[cfg(feature = "tables")]
 mod geo;
+#[cfg(feature = "tables")]
+mod inventory;
 #[cfg(feature = "json")]
 mod json;
 #[cfg(any(feature = "dxf", feature = "obj", feature = "stl"))]

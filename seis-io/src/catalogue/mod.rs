@@ -20,17 +20,18 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-pub(crate) mod bulletin;
 mod read;
 
-pub use bulletin::{Bulletin, BulletinEntry};
 pub use read::{parse_bulletin, read_bulletin, read_catalogue, read_events, read_picks};
 
+pub use crate::bulletin::{Bulletin, BulletinEntry};
 #[cfg(feature = "quakeml")]
 pub use crate::quakeml::{QuakeMlWriter, write_quakeml};
 pub use crate::table::catalogue::{CatalogueEntry, LoggedBlast};
 pub use crate::table::events::{append_events, write_events};
 pub use crate::table::fields::round_event;
+#[cfg(feature = "json")]
+pub use crate::table::json::write_json_lines;
 pub use crate::table::mechanisms::{EventMechanism, write_mechanisms};
 pub use crate::table::picks::{EventPicks, append_picks, write_picks};
 pub use crate::table::rejected::{append_rejected, write_rejected};

@@ -4,9 +4,11 @@ use std::path::Path;
 
 use seis_core::Event;
 
-use super::{Bulletin, BulletinEntry, CatalogueEntry, EventPicks};
+use crate::bulletin::{Bulletin, BulletinEntry};
 use crate::source::{Format, Source};
 use crate::table::TableOptions;
+use crate::table::catalogue::CatalogueEntry;
+use crate::table::picks::EventPicks;
 use crate::{Error, Note, Noted};
 
 /// Reads located events from a table, QuakeML, JSON or a NonLinLoc `.hyp` file, with their picks

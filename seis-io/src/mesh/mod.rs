@@ -6,14 +6,15 @@ mod dxf;
 mod obj;
 #[cfg(feature = "stl")]
 mod stl;
+mod surface;
 
 use std::path::Path;
 
 use seis_core::{Mesh, Point};
 
-use crate::{Error, Place, Problem};
+use surface::Fault;
 
-type Triangle = [[f64; 3]; 3];
+use crate::{Error, Problem};
 
 /// Reads the triangles of an STL, OBJ or DXF file, whose x, y and z are east, north and up in metres.
 ///
@@ -83,42 +84,4 @@ impl Format {
             Self::Unknown
         }
     }
-}
-
-/// What is wrong with a mesh file, and on which line.
-struct Fault {
-    line: Option<usize>,
-    problem: String,
-}
-
-impl Fault {
-    fn whole(problem: impl Into<String>) -> Self {
-        Self { line: None, problem: problem.into() }
-    }
-
-    fn at(line: usize, problem: impl Into<String>) -> Self {
-        Self { line: Some(line), problem: problem.into() }
-    }
-}
-
-impl From<Fault> for Error {
-    fn from(Fault { line, problem }: Fault) -> Self {
-        let mut error = Self::from(Problem::Malformed(problem));
-        error.place = line.map(|line| Place::Line(line as u64));
-        error
-    }
-}
-
-#[cfg(any(feature = "obj", feature = "stl"))]
-fn corner<'a>(words: &mut impl Iterator<Item = &'a str>, line: usize) -> Result<[f64; 3], Fault> {
-    let mut next = || words.next()?.parse().ok().filter(|x: &f64| x.is_finite());
-    let mut all = || Some([next()?, next()?, next()?]);
-    all().ok_or_else(|| Fault::at(line, "a vertex needs three finite numbers, with decimal points"))
-}
-
-/// Triangles from a polygon's first corner. Where it is not convex, their overlaps cancel.
-#[cfg(any(feature = "obj", feature = "dxf"))]
-fn fan(outline: &[[f64; 3]]) -> impl Iterator<Item = Triangle> {
-    let triangles = outline.windows(2).skip(1).map(|pair| [outline[0], pair[0], pair[1]]);
-    triangles.filter(|[a, b, c]| a != b && b != c && a != c)
 }

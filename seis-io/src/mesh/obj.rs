@@ -1,6 +1,6 @@
 //! Wavefront OBJ: vertices and faces. Normals, textures and groups say nothing about shape.
 
-use super::{Fault, Triangle, corner, fan};
+use super::surface::{Fault, Triangle, corner, fan};
 
 pub(super) fn parse(bytes: &[u8]) -> Result<Vec<Triangle>, Fault> {
     let (mut vertices, mut triangles) = (Vec::new(), Vec::new());

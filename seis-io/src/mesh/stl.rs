@@ -1,6 +1,6 @@
 //! STL, as text or binary.
 
-use super::{Fault, Triangle, corner};
+use super::surface::{Fault, Triangle, corner};
 
 const HEADER: usize = 84;
 const FACET: usize = 50;

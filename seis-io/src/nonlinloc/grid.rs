@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use seis_core::{Grid, GridShape, Invalid, Point};
 
-use super::{from_km, one_word, to_km};
+use super::frame::{from_km, one_word, to_km};
 use crate::{Error, Problem, save_with, text};
 
 const MAX_HEADER_BYTES: u64 = 1 << 20;

@@ -5,10 +5,10 @@ use std::path::Path;
 
 use seis_core::{Covariance, Event, Flag, Origin, Pick, Polarity, SensorId, Time};
 
-use super::{from_km, nonlinloc_labels, one_word};
-use crate::catalogue::bulletin::{name_in_identifier, phase_named};
-use crate::catalogue::{Bulletin, BulletinEntry, EventPicks};
+use super::frame::{from_km, nonlinloc_labels, one_word};
+use crate::bulletin::{Bulletin, BulletinEntry, name_in_identifier, phase_named};
 use crate::table::TableOptions;
+use crate::table::picks::EventPicks;
 use crate::{Error, Geographic, Note, Noted, text};
 
 /// Reads a phase file or a `.hyp` file.

@@ -8,10 +8,10 @@ use seis_core::{
     SensorId,
 };
 
-use super::{GRID, NAMESPACE, POLARIZATION, POSITION, TENSOR_NED, TENSOR_USE, turned};
-use crate::catalogue::bulletin::{name_in_identifier, phase_named};
-use crate::catalogue::{Bulletin, BulletinEntry, CatalogueEntry};
+use super::names::{GRID, NAMESPACE, POLARIZATION, POSITION, TENSOR_NED, TENSOR_USE, turned};
+use crate::bulletin::{Bulletin, BulletinEntry, name_in_identifier, phase_named};
 use crate::table::TableOptions;
+use crate::table::catalogue::CatalogueEntry;
 use crate::table::fields::{self, COVARIANCE};
 use crate::table::picks::polarization;
 use crate::xml::{self, Element};

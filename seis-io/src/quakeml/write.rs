@@ -5,7 +5,7 @@ use std::io::Write;
 use seis_core::{Covariance, Event, EventKind, Flag, Mechanism, Pick};
 
 use super::markup::{Number, Xml, escape, escape_identifier};
-use super::{GRID, NAMESPACE, POLARIZATION, POSITION, TENSOR_NED, TENSOR_USE, turned};
+use super::names::{GRID, NAMESPACE, POLARIZATION, POSITION, TENSOR_NED, TENSOR_USE, turned};
 use crate::table::fields::{self, COVARIANCE};
 use crate::{Error, Geographic, MineGrid, Problem};
 

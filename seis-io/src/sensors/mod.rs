@@ -10,14 +10,12 @@
 //! # Ok::<(), seis_io::Error>(())
 //! ```
 
-pub(crate) mod inventory;
 #[cfg(feature = "stationxml")]
 mod responses;
 
 use std::path::Path;
 
-pub use inventory::Inventory;
-
+pub use crate::inventory::Inventory;
 use crate::source::{Format, Source};
 use crate::table::TableOptions;
 pub use crate::table::sensors::{write_sensor_template, write_sensors};

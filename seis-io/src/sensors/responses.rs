@@ -5,7 +5,7 @@ use std::path::Path;
 
 use seis_core::{ChannelId, Response, Time, TimeSpan};
 
-use super::inventory::{ChannelEpoch, Inventory, limits};
+use crate::inventory::{ChannelEpoch, Inventory, limits};
 use crate::table::MAX_BYTES;
 use crate::{Error, Note, stationxml, text};
 

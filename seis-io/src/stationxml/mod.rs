@@ -6,7 +6,7 @@ use std::path::Path;
 
 use seis_core::{Channel, Point, SensorId, Time, Vector};
 
-use crate::sensors::inventory::{ChannelEpoch, Inventory};
+use crate::inventory::{ChannelEpoch, Inventory};
 use crate::table::TableOptions;
 use crate::xml::{self, Element, LineCounter};
 use crate::{Error, Geographic, MineGrid, Note, Noted};

@@ -3,8 +3,8 @@
 use seis_core::{Event, EventKind, Flag, Origin, Point, SourceParameters, Time};
 
 use super::events::{EventColumns, is_no_magnitude};
-use super::layout::key;
 use super::reader::Table;
+use super::verdict::is_rejection;
 
 use crate::{Error, Noted};
 
@@ -84,11 +84,6 @@ pub struct LoggedBlast {
     pub time: Time,
     /// Where, if the log says.
     pub position: Option<Point>,
-}
-
-pub(super) fn is_rejection(word: &str) -> bool {
-    let words = ["n", "r", "noise", "reject", "rejected", "deleted", "invalid", "notexisting"];
-    !word.is_empty() && words.contains(&&*key(word))
 }
 
 impl Table {

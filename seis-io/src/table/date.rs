@@ -3,8 +3,8 @@
 use jiff::civil::{Date, DateTime};
 use jiff::tz::{Offset, TimeZone};
 
-use super::layout::narrow;
-use super::options::DateOrder;
+use super::words::narrow;
+use crate::choice::DateOrder;
 
 const MONTHS: [&str; 12] = [
     "january",

@@ -15,7 +15,7 @@ use crate::{Error, Noted};
 pub(super) const NAMES: [&str; 7] =
     ["event", "event id", "event name", "event number", "event no", "evid", "id"];
 
-fn header() -> Vec<&'static str> {
+pub(super) fn header() -> Vec<&'static str> {
     let names = |fields: &'static [Field]| fields.iter().map(|field| field.column);
     let start = ["event", "time", "east_m", "north_m", "up_m"].into_iter();
     let origin = start.chain(COVARIANCE.map(|(name, ..)| name)).chain(names(QUALITY));
@@ -23,7 +23,7 @@ fn header() -> Vec<&'static str> {
     size.chain(["flags", "method"]).chain(names(FURTHER)).collect()
 }
 
-fn cells(event: &Event) -> impl Iterator<Item = Cell<'_>> {
+pub(super) fn cells(event: &Event) -> impl Iterator<Item = Cell<'_>> {
     let origin = &event.origin;
     let numbers = |fields: &'static [Field]| fields.iter().map(|field| (field.get)(event).into());
     [Cell::from(&event.name), origin.time.into()]
@@ -231,7 +231,7 @@ impl<'t> EventColumns<'t> {
             row.choice(&self.kind, &[(EventKind::Event, &events), (EventKind::Blast, &blasts)]);
         kind.unwrap_or_else(|_| {
             let (heading, word) = (self.kind.heading(), row.text(&self.kind));
-            if !super::catalogue::is_rejection(word) {
+            if !super::verdict::is_rejection(word) {
                 let message = format!(
                     "`{word:.40}` in `{heading}` is neither event nor blast, so the type is unknown"
                 );

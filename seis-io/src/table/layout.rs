@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::cells::{Cells, RowCells};
 use super::unit::Unit;
+use super::words::key;
 use crate::{Error, Note};
 
 /// How many rows may stand above the header.
@@ -60,25 +61,6 @@ impl Heading {
             Some((name, rest)) => (key(name), rest.trim_end_matches([')', ']']).trim()),
             None => (self.key.clone(), ""),
         }
-    }
-}
-
-/// What is left of a name without case, spacing and punctuation.
-pub(super) fn key(name: &str) -> String {
-    let fold = |c| match narrow(c) {
-        '²' => '2',
-        '³' => '3',
-        'µ' | 'μ' => 'u',
-        other => other,
-    };
-    name.chars().map(fold).filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
-}
-
-/// The ASCII form of a full-width character.
-pub(super) fn narrow(c: char) -> char {
-    match c {
-        '！'..='～' => char::from((c as u32 - 0xFEE0) as u8),
-        _ => c,
     }
 }
 

@@ -6,12 +6,14 @@
 
 pub(crate) mod catalogue;
 mod cells;
-mod date;
+pub(crate) mod date;
 pub(crate) mod events;
 pub(crate) mod fields;
+#[cfg(feature = "json")]
+pub(crate) mod json;
 mod layout;
 pub(crate) mod mechanisms;
-mod number;
+pub(crate) mod number;
 mod options;
 pub(crate) mod picks;
 mod position;
@@ -21,11 +23,12 @@ mod row;
 pub(crate) mod sensors;
 mod times;
 mod unit;
+mod verdict;
+mod words;
 mod writer;
 
-pub use options::{
-    CodePage, DateOrder, DecimalMark, LengthUnit, TableOptions, TimeZone, XAxis, ZAxis,
-};
+pub use crate::choice::DateOrder;
+pub use options::{CodePage, DecimalMark, LengthUnit, TableOptions, TimeZone, XAxis, ZAxis};
 pub use position::PositionColumns;
 pub(crate) use reader::MAX_BYTES;
 pub use reader::{Column, Table};

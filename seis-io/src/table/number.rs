@@ -1,7 +1,7 @@
 //! Numbers as spreadsheets of any country write them.
 
-use super::layout::narrow;
 use super::options::DecimalMark;
+use super::words::narrow;
 
 /// Whether a cell says that there is no value.
 pub(super) fn is_blank(cell: &str) -> bool {

@@ -7,6 +7,7 @@ use std::str::FromStr;
 
 use seis_core::Invalid;
 
+use crate::choice::{DateOrder, choice};
 use crate::geo::NO_GRID;
 use crate::{Error, Geographic, MineGrid, Note, Problem, text};
 
@@ -112,32 +113,6 @@ impl TableOptions {
     }
 }
 
-/// An enum whose variants are spelt alike in settings files and on command lines.
-macro_rules! choice {
-    ($(#[$doc:meta])* $name:ident, $key:literal {
-        $($(#[$variant_doc:meta])* $variant:ident = $word:literal),+ $(,)?
-    }) => {
-        $(#[$doc])*
-        #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-        #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-        #[non_exhaustive]
-        pub enum $name {
-            $($(#[$variant_doc])* #[cfg_attr(feature = "serde", serde(rename = $word))] $variant),+
-        }
-
-        impl FromStr for $name {
-            type Err = Invalid;
-
-            fn from_str(text: &str) -> Result<Self, Invalid> {
-                match text.to_ascii_lowercase().as_str() {
-                    $($word => Ok(Self::$variant),)+
-                    _ => Err(Invalid::new($key, text, [$($word),+].join(" or "))),
-                }
-            }
-        }
-    };
-}
-
 choice! {
     /// What separates whole numbers from fractions.
     DecimalMark, "decimal" {
@@ -145,16 +120,6 @@ choice! {
         Point = "point",
         /// `comma`: 1.234,5
         Comma = "comma",
-    }
-}
-
-choice! {
-    /// The order in a date that ends with the year.
-    DateOrder, "date_order" {
-        /// `dmy`: 31/12/2024
-        DayFirst = "dmy",
-        /// `mdy`: 12/31/2024
-        MonthFirst = "mdy",
     }
 }
 

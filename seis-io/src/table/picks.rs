@@ -18,7 +18,7 @@ const UNUSED_REASONS: [(UnusedReason, &[&str]); 4] = [
     (UnusedReason::NoTravelTime, &["no_travel_time"]),
 ];
 
-const HEADER: [&str; 15] = [
+pub(super) const HEADER: [&str; 15] = [
     "event",
     "network",
     "station",
@@ -108,27 +108,32 @@ pub fn append_picks(
     let mut writer = TableWriter::appending(out, &HEADER);
     for EventPicks { event, picks } in events.into_iter().map(Into::into) {
         for pick in &picks {
-            let (sensor, line) = (&pick.sensor, pick.polarization);
-            writer.row([
-                Cell::from(&event),
-                (&sensor.network).into(),
-                (&sensor.station).into(),
-                (&sensor.location).into(),
-                pick.phase.as_str().into(),
-                pick.time.into(),
-                pick.uncertainty_s.into(),
-                pick.polarity.map(Polarity::as_str).into(),
-                pick.snr.into(),
-                pick.residual_s.into(),
-                pick.used.into(),
-                line.map(|line| line.azimuth_deg).into(),
-                line.map(|line| line.incidence_deg).into(),
-                line.map(|line| line.rectilinearity).into(),
-                pick.unused_reason.map(UnusedReason::as_str).into(),
-            ])?;
+            writer.row(cells(&event, pick))?;
         }
     }
     Ok(())
+}
+
+/// A pick's row, in the order of [`HEADER`].
+pub(super) fn cells<'a>(event: &'a str, pick: &'a Pick) -> [Cell<'a>; HEADER.len()] {
+    let (sensor, line) = (&pick.sensor, pick.polarization);
+    [
+        Cell::from(event),
+        (&sensor.network).into(),
+        (&sensor.station).into(),
+        (&sensor.location).into(),
+        pick.phase.as_str().into(),
+        pick.time.into(),
+        pick.uncertainty_s.into(),
+        pick.polarity.map(Polarity::as_str).into(),
+        pick.snr.into(),
+        pick.residual_s.into(),
+        pick.used.into(),
+        line.map(|line| line.azimuth_deg).into(),
+        line.map(|line| line.incidence_deg).into(),
+        line.map(|line| line.rectilinearity).into(),
+        pick.unused_reason.map(UnusedReason::as_str).into(),
+    ]
 }
 
 /// A polarization with exactly these three numbers, if all are known.

@@ -5,17 +5,17 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use super::cells::Cells;
-use super::layout::{self, Heading, key};
+use super::layout::{self, Heading};
 use super::number::{self, Evidence};
 use super::options::{DecimalMark, TableOptions};
-use super::row::Row;
 use super::unit::Unit;
+use super::words::key;
 use crate::nearest::nearest;
-use crate::{Error, Note, Noted, text};
+use crate::{Error, Note, text};
 
 /// Decoding can triple the length, and cells are indexed with 32 bits.
 pub(crate) const MAX_BYTES: u64 = 1 << 30;
-const MAX_PROBLEMS: usize = 50;
+pub(super) const MAX_PROBLEMS: usize = 50;
 
 /// A delimited text table of up to 1 GiB and 4096 columns, as people save them.
 ///
@@ -191,28 +191,9 @@ impl Table {
         self.cells.rows.iter().map(move |row| self.cells.get(row, column))
     }
 
-    /// Converts every row of data, in order, and adds what was assumed so far.
-    ///
-    /// # Errors
-    /// Those of all the rows (the first 50 of them), and any row with too few or too many cells.
-    pub fn read<'t, T>(
-        &'t self,
-        mut convert: impl FnMut(Row<'t>) -> Result<T, Error>,
-    ) -> Result<Noted<Vec<T>>, Error> {
-        let mut values = Vec::with_capacity(self.cells.rows.len());
-        let (mut problems, mut unlisted) = (Vec::new(), 0);
-        for cells in &self.cells.rows {
-            match Row::checked(self, cells).and_then(&mut convert) {
-                Ok(value) => values.push(value),
-                Err(problem) if problems.len() < MAX_PROBLEMS => problems.push(problem),
-                Err(_) => unlisted += 1,
-            }
-        }
-        if unlisted > 0 {
-            problems.push(Error::content(&self.path, None, format!("{unlisted} more bad rows")));
-        }
-        Error::all(problems)?;
-        Ok(Noted::new(values, self.notes.lock().unwrap_or_else(PoisonError::into_inner).clone()))
+    /// What was assumed so far.
+    pub(super) fn notes(&self) -> Vec<Note> {
+        self.notes.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
     /// Records an assumption, once.
@@ -294,7 +275,8 @@ impl Column<'_> {
         let (name, table) = (&self.name, self.table);
         let found = nearest(name, table.headings()).map_or_else(
             || {
-                let headings: Vec<_> = table.headings().take(30).map(super::row::shorten).collect();
+                let headings: Vec<_> =
+                    table.headings().take(30).map(super::words::shorten).collect();
                 format!("the header has: {}", headings.join(", "))
             },
             |heading| format!("the nearest is `{heading}`"),

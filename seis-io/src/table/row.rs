@@ -3,10 +3,11 @@
 use seis_core::Invalid;
 
 use super::cells::{RowCells, trim};
-use super::layout::key;
 use super::number;
-use super::reader::{Column, Table};
-use crate::{Error, Problem};
+use super::options::DecimalMark;
+use super::reader::{Column, MAX_PROBLEMS, Table};
+use super::words::{key, shorten};
+use crate::{Error, Noted, Problem};
 
 /// One row of data in a [`Table`].
 #[derive(Debug, Clone, Copy)]
@@ -15,9 +16,35 @@ pub struct Row<'t> {
     cells: &'t RowCells,
 }
 
+impl Table {
+    /// Converts every row of data, in order, and adds what was assumed so far.
+    ///
+    /// # Errors
+    /// Those of all the rows (the first 50 of them), and any row with too few or too many cells.
+    pub fn read<'t, T>(
+        &'t self,
+        mut convert: impl FnMut(Row<'t>) -> Result<T, Error>,
+    ) -> Result<Noted<Vec<T>>, Error> {
+        let mut values = Vec::with_capacity(self.cells.rows.len());
+        let (mut problems, mut unlisted) = (Vec::new(), 0);
+        for cells in &self.cells.rows {
+            match Row::checked(self, cells).and_then(&mut convert) {
+                Ok(value) => values.push(value),
+                Err(problem) if problems.len() < MAX_PROBLEMS => problems.push(problem),
+                Err(_) => unlisted += 1,
+            }
+        }
+        if unlisted > 0 {
+            problems.push(Error::content(self.path(), None, format!("{unlisted} more bad rows")));
+        }
+        Error::all(problems)?;
+        Ok(Noted::new(values, self.notes()))
+    }
+}
+
 impl<'t> Row<'t> {
     /// Refuses a row whose cells may have slipped into the wrong columns.
-    pub(super) fn checked(table: &'t Table, cells: &'t RowCells) -> Result<Self, Error> {
+    fn checked(table: &'t Table, cells: &'t RowCells) -> Result<Self, Error> {
         let (row, wanted) = (Self { table, cells }, table.headings.len());
         let (count, cure) = match (cells.len(), table.cells.width(cells)) {
             (count, _) if count < wanted => (count, "is it cut off, or is a separator missing?"),
@@ -74,15 +101,13 @@ impl<'t> Row<'t> {
                 Problem::Ambiguous(message),
             ));
         }
-        let value = number::parse(cell, mark.unwrap_or(super::DecimalMark::Point));
+        let value = number::parse(cell, mark.unwrap_or(DecimalMark::Point));
         let scaled = value.and_then(|(value, unit)| match &*unit {
             "" => Some(value * column.scale.unwrap_or(column.assumed_scale)),
             unit => Some(value * column.unit?.size_of(&key(unit))?),
         });
         let expected = match mark {
-            Some(super::DecimalMark::Comma) => {
-                "a finite number with a decimal comma, as in its column"
-            }
+            Some(DecimalMark::Comma) => "a finite number with a decimal comma, as in its column",
             _ => "a finite number",
         };
         scaled.filter(|v| v.is_finite()).map(Some).ok_or_else(|| self.refuse(column, expected))
@@ -173,11 +198,4 @@ impl<'t> Row<'t> {
     pub(super) fn invalid(&self, invalid: Invalid) -> Error {
         Error::located(self.table.path(), Some(self.line()), invalid)
     }
-}
-
-/// Text from a file, made fit for one line of a message.
-pub(super) fn shorten(text: &str) -> String {
-    let printable = |c: char| if c.is_control() { '\u{fffd}' } else { c };
-    let short: String = text.chars().take(60).map(printable).collect();
-    if text.chars().nth(60).is_some() { short + "…" } else { short }
 }

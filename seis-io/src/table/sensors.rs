@@ -9,7 +9,7 @@ use super::reader::{Column, Table};
 use super::row::Row;
 use super::unit::Unit;
 use super::writer::{Cell, TableWriter};
-use crate::sensors::inventory::{ChannelEpoch, Inventory};
+use crate::inventory::{ChannelEpoch, Inventory};
 use crate::{Error, Noted, Problem};
 
 const HEADER: [&str; 16] = [

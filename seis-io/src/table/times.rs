@@ -4,11 +4,11 @@ use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
 use seis_core::Time;
 
 use super::date::{Written, zone_named};
-use super::layout::key;
 use super::number::is_blank;
-use super::options::DateOrder;
 use super::reader::{Column, Table};
 use super::row::Row;
+use super::words::key;
+use crate::choice::DateOrder;
 use crate::{Error, Problem};
 
 const EXAMPLE: &str = "a date and time such as 2024-01-31T14:05:09.123456Z";

@@ -8,12 +8,14 @@ use std::path::Path;
 
 use seis_core::{ChannelId, SampleRate, Time, Trace};
 
-use super::bytes::Source;
-use super::chain::{Link, chains};
-use super::decode::{Assembly, Request, between, decode};
-use super::layout::{Damage, Layout, Stream, note};
-use super::rule::Import;
-use super::{ImportRule, WaveformFormat, format, rate};
+use super::codecs::decode::{Request, decode};
+use super::index::chain::{Link, chains};
+use super::index::format::WaveformFormat;
+use super::index::layout::{Damage, Layout, Stream, note};
+use super::index::samples::{Assembly, between};
+use super::parts::bytes::Source;
+use super::parts::rate;
+use super::rule::{Import, ImportRule};
 use crate::{Error, Problem};
 
 /// The most bytes taken from a reader, which must be held in memory. Files have no such limit.
@@ -115,7 +117,7 @@ impl WaveformFile {
         rules: &[ImportRule],
     ) -> Result<Self, Error> {
         let source = Source::Memory(bytes);
-        let index = || format::index(source, &Import::of(rules, name.as_ref())?, None);
+        let index = || Import::of(rules, name.as_ref())?.index(source, None);
         Ok(Self::samples(source, &index().map_err(|error| error.in_file(&name))?))
     }
 
@@ -231,7 +233,7 @@ fn with_file<T>(
     let attempt = || -> Result<T, Error> {
         let (file, length) = open_regular(path)?;
         let source = Source::File(&file, length);
-        Ok(read(source, &format::index(source, &Import::of(rules, path)?, None)?))
+        Ok(read(source, &Import::of(rules, path)?.index(source, None)?))
     };
     attempt().map_err(|error| error.in_file(path))
 }

@@ -10,43 +10,27 @@
 //!
 //! Samples are the recorder's counts: no response is removed.
 
-// Each format's scanner turns headers into a `Layout`; decoding and joining are shared.
+// Imports go one way: `parts`, then `index`, then `codecs` and `rule`, then `file` and `write`, then `archive`.
 // With only some of the formats, the helpers of the others go unused.
 #![cfg_attr(not(feature = "waveforms"), allow(unused, irrefutable_let_patterns))]
 
 mod archive;
-mod bytes;
-mod calendar;
-mod chain;
-#[cfg(feature = "columns")]
-mod columns;
-mod decode;
-mod encoding;
+mod codecs;
 mod file;
-mod format;
-mod layout;
-#[cfg(feature = "mseed")]
-mod mseed;
-#[cfg(all(target_os = "linux", feature = "mseed"))]
-mod pages;
-mod pattern;
-mod rate;
+mod index;
+mod parts;
 mod rule;
-#[cfg(feature = "sac")]
-mod sac;
-#[cfg(feature = "seg2")]
-mod seg2;
-#[cfg(feature = "segy")]
-mod segy;
 #[cfg(any(feature = "mseed", feature = "sac"))]
 mod write;
 
 pub use archive::{Archive, ArchiveWindow, Coverage, find_files};
-pub use file::{SampleSummary, StoredTrace, WaveformFile};
-pub use format::WaveformFormat;
-pub use layout::Damage;
 #[cfg(feature = "mseed")]
-pub use mseed::MiniseedRecord;
+pub use codecs::mseed::MiniseedRecord;
+pub use file::{SampleSummary, StoredTrace, WaveformFile};
+#[cfg(any(feature = "mseed", feature = "sac"))]
+pub use index::format::MiniseedEncoding;
+pub use index::format::WaveformFormat;
+pub use index::layout::Damage;
 pub use rule::ImportRule;
 #[cfg(any(feature = "mseed", feature = "sac"))]
-pub use write::{MiniseedEncoding, WaveformWriter};
+pub use write::WaveformWriter;

@@ -2,11 +2,13 @@
 
 use std::path::Path;
 
-use seis_core::{ChannelId, Invalid, SampleRate, SensorId, Time};
+use seis_core::{ChannelId, Invalid, SampleRate, Time};
 
-use super::calendar;
-use super::layout::{Layout, Stated};
-use super::pattern::{Fields, Pattern};
+use super::codecs;
+use super::index::layout::{Layout, Stated, parse_id};
+use super::parts::bytes::Source;
+use super::parts::calendar;
+use super::parts::pattern::{Fields, Pattern};
 use crate::{Error, Problem};
 
 /// Names, a sample rate or a date for the files whose names match a pattern.
@@ -152,16 +154,6 @@ impl ImportRule {
     }
 }
 
-/// Reads `network.station.location.channel`.
-pub(crate) fn parse_id(name: &str) -> Option<ChannelId> {
-    match name.split('.').map(str::trim).collect::<Vec<_>>()[..] {
-        [network, station, location, channel] if !station.is_empty() => {
-            Some(SensorId::new(network, station, location).channel(channel))
-        }
-        _ => None,
-    }
-}
-
 /// What all the rules together say about one file.
 #[derive(Debug, Default)]
 pub(crate) struct Import<'a> {
@@ -223,8 +215,22 @@ impl<'a> Import<'a> {
         self.channels.is_some()
     }
 
+    /// Reads the headers of a file of any format. With `earlier`, the layout of the same file before it grew, reads
+    /// only the new ones.
+    pub(crate) fn index(
+        &self,
+        source: Source<'_>,
+        earlier: Option<Layout>,
+    ) -> Result<Layout, Error> {
+        let mut layout = codecs::scan(source, self.stated, earlier)?;
+        self.apply(&mut layout)?;
+        layout.chunks.shrink_to_fit();
+        layout.streams.shrink_to_fit();
+        Ok(layout)
+    }
+
     /// Names the streams of `layout`, and drops the chunks of those that are to be left out.
-    pub(crate) fn apply(&self, layout: &mut Layout) -> Result<(), Error> {
+    fn apply(&self, layout: &mut Layout) -> Result<(), Error> {
         let whole = !layout.damage.iter().any(|damage| damage.cut_off);
         if let Some(names) =
             self.channels.filter(|names| whole && !layout.traces.is_multiple_of(names.len()))

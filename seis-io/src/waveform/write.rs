@@ -3,10 +3,12 @@
 use std::io::Write;
 use std::path::Path;
 
-use seis_core::{ChannelId, Invalid, Trace};
+use seis_core::{Invalid, Trace};
 
-use super::WaveformFormat;
-use super::calendar::TIMES;
+use super::codecs;
+use super::index::format::{MiniseedEncoding, WaveformFormat};
+use super::index::losses::Losses;
+use super::parts::calendar::TIMES;
 use crate::{Error, Problem, save_with};
 
 /// Writes traces as miniSEED 2 or 3, or as SAC.
@@ -15,91 +17,10 @@ use crate::{Error, Problem, save_with};
 /// is refused unless loss is [allowed](Self::with_loss_allowed).
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct WaveformWriter {
-    pub(super) format: WaveformFormat,
-    pub(super) encoding: Option<MiniseedEncoding>,
-    pub(super) record_bytes: usize,
+    format: WaveformFormat,
+    encoding: Option<MiniseedEncoding>,
+    record_bytes: usize,
     allow_loss: bool,
-}
-
-/// How miniSEED stores samples.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum MiniseedEncoding {
-    /// Compressed integers whose steps fit 32 bits.
-    Steim1,
-    /// Compressed integers whose steps fit 30 bits.
-    Steim2,
-    /// 16-bit integers.
-    Int16,
-    /// 32-bit integers.
-    Int32,
-    /// Single precision.
-    Float32,
-    /// Double precision.
-    Float64,
-}
-
-impl MiniseedEncoding {
-    /// Every encoding that is written.
-    pub const ALL: &[Self] =
-        &[Self::Steim1, Self::Steim2, Self::Int16, Self::Int32, Self::Float32, Self::Float64];
-
-    /// Its name in lower case, such as `steim2`, which [`parse`](str::parse) reads.
-    pub fn as_str(self) -> &'static str {
-        match self {
-            Self::Steim1 => "steim1",
-            Self::Steim2 => "steim2",
-            Self::Int16 => "int16",
-            Self::Int32 => "int32",
-            Self::Float32 => "float32",
-            Self::Float64 => "float64",
-        }
-    }
-}
-
-impl std::str::FromStr for MiniseedEncoding {
-    type Err = Invalid;
-
-    fn from_str(text: &str) -> Result<Self, Invalid> {
-        let names = || Self::ALL.iter().map(|encoding| encoding.as_str()).collect::<Vec<_>>();
-        let named = Self::ALL.iter().find(|encoding| encoding.as_str().eq_ignore_ascii_case(text));
-        named.copied().ok_or_else(|| Invalid::new("encoding", text, names().join(", ")))
-    }
-}
-
-/// What a write would lose.
-#[derive(Debug, Default)]
-pub(super) struct Losses(Vec<String>);
-
-impl Losses {
-    pub(super) fn add(&mut self, id: &ChannelId, what: impl std::fmt::Display) {
-        self.0.push(format!("{what}, for {id}"));
-    }
-
-    /// The four codes of `id` in printable ASCII without `forbidden`, cut to `widths`.
-    pub(super) fn codes(
-        &mut self,
-        id: &ChannelId,
-        widths: [usize; 4],
-        forbidden: &[char],
-    ) -> [String; 4] {
-        let codes = [&id.sensor.network, &id.sensor.station, &id.sensor.location, &id.code];
-        let kept: [String; 4] = std::array::from_fn(|index| {
-            let fit = |c: &char| matches!(c, ' '..='~') && !(index < 3 && forbidden.contains(c));
-            codes[index]
-                .trim()
-                .chars()
-                .filter(fit)
-                .take(widths[index])
-                .collect::<String>()
-                .trim()
-                .to_owned()
-        });
-        if kept.iter().ne(codes) {
-            self.add(id, format_args!("the name becomes {}", kept.join(".")));
-        }
-        kept
-    }
 }
 
 impl WaveformWriter {
@@ -169,13 +90,21 @@ impl WaveformWriter {
         match self.format {
             #[cfg(feature = "mseed")]
             WaveformFormat::Miniseed2 | WaveformFormat::Miniseed3 => {
-                traces
-                    .iter()
-                    .for_each(|trace| super::mseed::write(self, trace, &mut bytes, &mut losses));
+                traces.iter().for_each(|trace| {
+                    let Self { format, encoding, record_bytes, .. } = *self;
+                    codecs::mseed::write(
+                        format,
+                        encoding,
+                        record_bytes,
+                        trace,
+                        &mut bytes,
+                        &mut losses,
+                    );
+                });
             }
             #[cfg(feature = "sac")]
             WaveformFormat::Sac | WaveformFormat::Sac7 => {
-                super::sac::write(self.format, traces, &mut bytes, &mut losses)?
+                codecs::sac::write(self.format, traces, &mut bytes, &mut losses)?
             }
             other => {
                 return Err(Problem::Unsupported(format!(

@@ -7,11 +7,11 @@ use std::time::SystemTime;
 
 use seis_core::{Rejection, RejectionKind};
 
-use crate::waveform::bytes::Source;
 use crate::waveform::file::open_regular;
-use crate::waveform::layout::{Damage, Layout, Stream};
-use crate::waveform::rule::Import;
-use crate::waveform::{ImportRule, WaveformFormat, format};
+use crate::waveform::index::format::WaveformFormat;
+use crate::waveform::index::layout::{Damage, Layout, Stream};
+use crate::waveform::parts::bytes::Source;
+use crate::waveform::rule::{Import, ImportRule};
 use crate::{Error, Problem};
 
 #[derive(Debug)]
@@ -50,7 +50,7 @@ impl Entry {
                     let layout = old.layout.ok()?;
                     (digest(source, layout.resume?).ok()? == old.digest).then_some(layout)
                 });
-            let layout = format::index(source, &import, earlier)?;
+            let layout = import.index(source, earlier)?;
             new_digest = layout.resume.map_or(Ok(0), |end| digest(source, end))?;
             Ok(layout)
         };

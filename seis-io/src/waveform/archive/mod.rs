@@ -20,8 +20,8 @@ use seis_core::{
 use timeline::Timeline;
 
 use crate::Error;
-use crate::waveform::ImportRule;
-use crate::waveform::chain::Link;
+use crate::waveform::index::chain::Link;
+use crate::waveform::rule::ImportRule;
 
 /// Waveform files of any formats, read as one recording, a window at a time.
 ///
@@ -133,6 +133,21 @@ impl Archive {
             touches
         });
         spans
+    }
+
+    /// Decodes the samples whose times lie in `span`, and reads little else from the files.
+    pub fn read(&self, span: TimeSpan) -> ArchiveWindow {
+        self.read_where(span, |_| true)
+    }
+
+    /// Like [`read`](Self::read), for only the channels that are `wanted`.
+    pub fn read_where(
+        &self,
+        span: TimeSpan,
+        mut wanted: impl FnMut(&ChannelId) -> bool,
+    ) -> ArchiveWindow {
+        let channels = self.coverage.iter().map(|channel| &channel.id).zip(&self.timelines);
+        read::window(&self.entries, channels.filter(|(id, _)| wanted(id)), span)
     }
 
     /// What the headers show to be left out, sorted. The reasons are `unreadable`, `empty`, `cut_off`, `damaged`,

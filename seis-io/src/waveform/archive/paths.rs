@@ -6,7 +6,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use crate::Error;
-use crate::waveform::pattern::Pattern;
+use crate::waveform::parts::pattern::Pattern;
 
 /// Endings of files that are still being copied, and will be renamed.
 const DRAFTS: [&str; 5] = [".part", ".partial", ".filepart", ".tmp", ".crdownload"];

@@ -5,14 +5,15 @@ use std::ops::Range;
 
 use seis_core::{ChannelId, Rejection, RejectionKind, SampleRate, Time, TimeSpan, Trace};
 
+use super::entry::{self, Entry};
 use super::timeline::{self, Stretch, Timeline};
-use super::{Archive, entry};
-use crate::waveform::bytes::Source;
-use crate::waveform::decode::{Assembly, Request, decode};
+use crate::waveform::codecs::decode::{Request, decode};
 use crate::waveform::file::open_regular;
-use crate::waveform::rate;
+use crate::waveform::index::samples::Assembly;
+use crate::waveform::parts::bytes::Source;
+use crate::waveform::parts::rate;
 
-/// What an [`Archive`] holds within one span of time.
+/// What an [`Archive`](crate::waveform::Archive) holds within one span of time.
 #[derive(Debug, Clone, PartialEq, Default)]
 #[non_exhaustive]
 pub struct ArchiveWindow {
@@ -47,127 +48,105 @@ struct Plan<'a> {
     requests: BTreeMap<u32, Vec<Request<'a>>>,
 }
 
-impl Archive {
-    /// Decodes the samples whose times lie in `span`, and reads little else from the files.
-    pub fn read(&self, span: TimeSpan) -> ArchiveWindow {
-        self.read_where(span, |_| true)
+/// Decodes the samples of `channels` whose times lie in `span`.
+pub(super) fn window<'a>(
+    entries: &'a [Entry],
+    channels: impl Iterator<Item = (&'a ChannelId, &'a Timeline)>,
+    span: TimeSpan,
+) -> ArchiveWindow {
+    let mut plan = Plan::default();
+    for (id, timeline) in channels {
+        plan_channel(entries, id, timeline, span, &mut plan);
     }
-
-    /// Like [`read`](Self::read), for only the channels that are `wanted`.
-    pub fn read_where(
-        &self,
-        span: TimeSpan,
-        mut wanted: impl FnMut(&ChannelId) -> bool,
-    ) -> ArchiveWindow {
-        let mut plan = Plan::default();
-        for (coverage, timeline) in
-            self.coverage.iter().zip(&self.timelines).filter(|(coverage, _)| wanted(&coverage.id))
-        {
-            self.plan_channel(&coverage.id, timeline, span, &mut plan);
-        }
-        let mut assemblies: Vec<_> =
-            Assembly::each(&plan.traces.iter().map(|trace| trace.length).collect::<Vec<_>>());
-        let mut rejected = Vec::new();
-        for (file, requests) in &mut plan.requests {
-            let entry = &self.entries[*file as usize];
-            let Ok(layout) = &entry.layout else { continue };
-            let opened = open_regular(&entry.path);
-            let source = opened
-                .as_ref()
-                .map_or(Source::Memory(&[]), |(file, length)| Source::File(file, *length));
-            decode(source, layout, requests, |request, fill| {
-                let trace = &plan.traces[request.trace];
-                let time_of = |index: usize| trace.time_of(request.at + index);
-                let scale = layout.streams[request.chunk.stream as usize].scale;
-                assemblies[request.trace].put(request.at, |samples| {
-                    let (before, flaws) = (samples.len(), fill(samples));
-                    let samples = &mut samples[before..];
-                    if scale != 1.0 {
-                        samples.iter_mut().for_each(|sample| *sample *= scale);
-                    }
-                    let damaged = flaws.holes.into_iter().map(|(hole, damage)| match &opened {
-                        Ok(_) => (hole, entry::damaged(&entry.path, &damage)),
-                        Err(error) => (hole, entry::unreadable(&entry.path, error)),
-                    });
-                    let doubtful = if flaws.whole_numbers { &[] } else { &*samples };
-                    let not_finite = not_finite(doubtful).into_iter().map(|hole| {
-                        let detail = format!(
-                            "samples in {} are not finite numbers, and are treated as a gap",
-                            entry.path.display()
-                        );
-                        (
-                            hole,
-                            Rejection::new(RejectionKind::Channel, trace.id, "not_finite", detail),
-                        )
-                    });
-                    let noted = |(hole, problem): (Range<usize>, Rejection)| {
-                        rejected.push(
-                            problem.during(timeline::span(time_of(hole.start), time_of(hole.end))),
-                        );
-                        hole
-                    };
-                    damaged.chain(not_finite).map(noted).collect()
+    let mut assemblies: Vec<_> =
+        Assembly::each(&plan.traces.iter().map(|trace| trace.length).collect::<Vec<_>>());
+    let mut rejected = Vec::new();
+    for (file, requests) in &mut plan.requests {
+        let entry = &entries[*file as usize];
+        let Ok(layout) = &entry.layout else { continue };
+        let opened = open_regular(&entry.path);
+        let source = opened
+            .as_ref()
+            .map_or(Source::Memory(&[]), |(file, length)| Source::File(file, *length));
+        decode(source, layout, requests, |request, fill| {
+            let trace = &plan.traces[request.trace];
+            let time_of = |index: usize| trace.time_of(request.at + index);
+            let scale = layout.streams[request.chunk.stream as usize].scale;
+            assemblies[request.trace].put(request.at, |samples| {
+                let (before, flaws) = (samples.len(), fill(samples));
+                let samples = &mut samples[before..];
+                if scale != 1.0 {
+                    samples.iter_mut().for_each(|sample| *sample *= scale);
+                }
+                let damaged = flaws.holes.into_iter().map(|(hole, damage)| match &opened {
+                    Ok(_) => (hole, entry::damaged(&entry.path, &damage)),
+                    Err(error) => (hole, entry::unreadable(&entry.path, error)),
                 });
-            });
-        }
-        rejected.sort();
-        let traces = plan.traces.iter().zip(assemblies).flat_map(|(trace, assembly)| {
-            let piece = move |(at, samples)| {
-                Trace::new(
-                    trace.id.clone(),
-                    Time::from_nanos(trace.time_of(at)),
-                    trace.rate(),
-                    samples,
-                )
-            };
-            assembly.finish().into_iter().map(piece)
-        });
-        ArchiveWindow { traces: traces.collect(), rejected }
-    }
-
-    fn plan_channel<'a>(
-        &'a self,
-        id: &'a ChannelId,
-        timeline: &'a Timeline,
-        window: TimeSpan,
-        plan: &mut Plan<'a>,
-    ) {
-        let (from, to) = (window.start.nanos(), window.end.nanos());
-        let stretches = &timeline.stretches
-            [timeline.stretches.partition_point(|stretch| stretch.end() <= from)..];
-        // Whether the latest trace reaches the end of its stretch, so that the next may carry on from it.
-        let mut open = false;
-        for stretch in stretches.iter().take_while(|stretch| stretch.start < to) {
-            let index =
-                |time| rate::samples_before(stretch.rate, stretch.start, time).min(stretch.samples);
-            let joins = open && stretch.continues;
-            let (first, end) = (if joins { 0 } else { index(from) }, index(to));
-            open = first < end && end == stretch.samples;
-            if first >= end {
-                continue;
-            }
-            if !joins {
-                plan.traces.push(Planned { id, stretch, first, length: 0 });
-            }
-            let trace = plan.traces.len() - 1;
-            let parts = &timeline.parts[stretch.parts.clone()];
-            let parts = &parts[parts.partition_point(|part| part.position <= first) - 1..];
-            for part in parts.iter().take_while(|part| part.position < end) {
-                let Ok(layout) = &self.entries[part.file as usize].layout else { continue };
-                let chunk = &layout.chunks[part.chunk as usize];
-                let within = |index: u64| {
-                    (index.saturating_sub(part.position) + u64::from(part.skip))
-                        .min(chunk.samples.into()) as usize
+                let doubtful = if flaws.whole_numbers { &[] } else { &*samples };
+                let not_finite = not_finite(doubtful).into_iter().map(|hole| {
+                    let detail = format!(
+                        "samples in {} are not finite numbers, and are treated as a gap",
+                        entry.path.display()
+                    );
+                    (hole, Rejection::new(RejectionKind::Channel, trace.id, "not_finite", detail))
+                });
+                let noted = |(hole, problem): (Range<usize>, Rejection)| {
+                    rejected.push(
+                        problem.during(timeline::span(time_of(hole.start), time_of(hole.end))),
+                    );
+                    hole
                 };
-                let (range, at) = (within(first)..within(end), plan.traces[trace].length);
-                plan.traces[trace].length += range.len();
-                plan.requests.entry(part.file).or_default().push(Request {
-                    chunk,
-                    range,
-                    trace,
-                    at,
-                });
-            }
+                damaged.chain(not_finite).map(noted).collect()
+            });
+        });
+    }
+    rejected.sort();
+    let traces = plan.traces.iter().zip(assemblies).flat_map(|(trace, assembly)| {
+        let piece = move |(at, samples)| {
+            Trace::new(trace.id.clone(), Time::from_nanos(trace.time_of(at)), trace.rate(), samples)
+        };
+        assembly.finish().into_iter().map(piece)
+    });
+    ArchiveWindow { traces: traces.collect(), rejected }
+}
+
+fn plan_channel<'a>(
+    entries: &'a [Entry],
+    id: &'a ChannelId,
+    timeline: &'a Timeline,
+    window: TimeSpan,
+    plan: &mut Plan<'a>,
+) {
+    let (from, to) = (window.start.nanos(), window.end.nanos());
+    let stretches =
+        &timeline.stretches[timeline.stretches.partition_point(|stretch| stretch.end() <= from)..];
+    // Whether the latest trace reaches the end of its stretch, so that the next may carry on from it.
+    let mut open = false;
+    for stretch in stretches.iter().take_while(|stretch| stretch.start < to) {
+        let index =
+            |time| rate::samples_before(stretch.rate, stretch.start, time).min(stretch.samples);
+        let joins = open && stretch.continues;
+        let (first, end) = (if joins { 0 } else { index(from) }, index(to));
+        open = first < end && end == stretch.samples;
+        if first >= end {
+            continue;
+        }
+        if !joins {
+            plan.traces.push(Planned { id, stretch, first, length: 0 });
+        }
+        let trace = plan.traces.len() - 1;
+        let parts = &timeline.parts[stretch.parts.clone()];
+        let parts = &parts[parts.partition_point(|part| part.position <= first) - 1..];
+        for part in parts.iter().take_while(|part| part.position < end) {
+            let Ok(layout) = &entries[part.file as usize].layout else { continue };
+            let chunk = &layout.chunks[part.chunk as usize];
+            let within = |index: u64| {
+                (index.saturating_sub(part.position) + u64::from(part.skip))
+                    .min(chunk.samples.into()) as usize
+            };
+            let (range, at) = (within(first)..within(end), plan.traces[trace].length);
+            plan.traces[trace].length += range.len();
+            plan.requests.entry(part.file).or_default().push(Request { chunk, range, trace, at });
         }
     }
 }

@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use seis_core::{SampleRate, Time, TimeSpan};
 
-use crate::waveform::chain::{Link, chains};
-use crate::waveform::layout::Chunk;
-use crate::waveform::rate;
+use crate::waveform::index::chain::{Link, chains};
+use crate::waveform::index::layout::Chunk;
+use crate::waveform::parts::rate;
 
 /// Samples whose times are all counted from one time stamp. They are therefore the same in every window, and do not
 /// depend on the rounded stamps at which files or records happen to begin.

@@ -1,0 +1,27 @@
+//! Text as it is compared, and as it is quoted in messages.
+
+/// What is left of a name without case, spacing and punctuation.
+pub(super) fn key(name: &str) -> String {
+    let fold = |c| match narrow(c) {
+        '²' => '2',
+        '³' => '3',
+        'µ' | 'μ' => 'u',
+        other => other,
+    };
+    name.chars().map(fold).filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// The ASCII form of a full-width character.
+pub(super) fn narrow(c: char) -> char {
+    match c {
+        '！'..='～' => char::from((c as u32 - 0xFEE0) as u8),
+        _ => c,
+    }
+}
+
+/// Text from a file, made fit for one line of a message.
+pub(super) fn shorten(text: &str) -> String {
+    let printable = |c: char| if c.is_control() { '\u{fffd}' } else { c };
+    let short: String = text.chars().take(60).map(printable).collect();
+    if text.chars().nth(60).is_some() { short + "…" } else { short }
+}
