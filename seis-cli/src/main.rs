@@ -10,7 +10,6 @@ mod batch;
 mod commands;
 mod context;
 mod import_args;
-mod json_line;
 mod progress;
 mod summary;
 mod table_args;

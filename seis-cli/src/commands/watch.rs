@@ -5,8 +5,8 @@ use seis::pipeline::{DetectionMethod, WatchOptions};
 use seis::{Event, Silent};
 
 use crate::context::Context;
+use crate::summary;
 use crate::table_args::TableArgs;
-use crate::{json_line, summary};
 
 /// Follow waveform files as they arrive, and append their events
 ///
@@ -52,8 +52,8 @@ pub fn run(args: Args, context: &Context) -> anyhow::Result<()> {
     options.method = args.method;
     options.wait = args.wait.unwrap_or(options.wait);
     options.idle_exit = args.idle_exit;
-    let announce = |event: &Event| match args.json.then(|| json_line::of(event)) {
-        Some(Ok(line)) => outln!("{line}"),
+    let announce = |event: &Event| match args.json.then(|| json_line(event)) {
+        Some(Ok(line)) => outln!("{}", line.trim_end()),
         Some(Err(error)) => context.warn(format!("event {} has no JSON form: {error}", event.name)),
         None => context.say(describe(event)),
     };
@@ -62,6 +62,12 @@ pub fn run(args: Args, context: &Context) -> anyhow::Result<()> {
     let found = seis::pipeline::watch(&project, &args.out, &options, announce, &Silent)?;
     summary::say(context, &found);
     context.finish(&args.out)
+}
+
+fn json_line(event: &Event) -> anyhow::Result<String> {
+    let mut line = Vec::new();
+    seis::io::catalogue::write_json_lines(&mut line, [event])?;
+    Ok(String::from_utf8(line)?)
 }
 
 fn describe(event: &Event) -> String {
