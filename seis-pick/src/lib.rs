@@ -7,7 +7,6 @@ mod arrival;
 mod classify;
 mod energy;
 mod health;
-mod hum;
 mod kernel;
 mod lanes;
 mod network;

@@ -140,8 +140,24 @@ impl<'t> Picker<'t> {
         found
     }
 
+    /// Cuts electrical spikes out of records that are to be measured but not picked, and says where they were.
+    ///
+    /// These are exactly the spikes that [`events`](Self::events) and [`survey`](Self::survey) cut out, so there is no
+    /// need to call this before those. Treat the records as for `events`; they are sorted by sensor here too.
+    pub fn despike(&self, records: &mut [Record]) -> Vec<Rejection> {
+        self.despiked(records, false).rejected
+    }
+
     /// The onsets in some records, with those of spikes and drilling explained.
     fn onsets<'a>(&self, records: &'a mut [Record], with_strengths: bool) -> Onsets<'a> {
+        let mut onsets = self.despiked(records, with_strengths);
+        let drills = drilling::remove_drilling(&mut onsets.pool, onsets.records, &self.site);
+        onsets.rejected.extend(drills);
+        onsets
+    }
+
+    /// The onsets in some records, once their spikes are cut out.
+    fn despiked<'a>(&self, records: &'a mut [Record], with_strengths: bool) -> Onsets<'a> {
         let site = &self.site;
         records.sort_by_key(|record| record.sensor);
         let known = records.partition_point(|record| record.sensor < site.sensors().len());
@@ -155,7 +171,7 @@ impl<'t> Picker<'t> {
             Rises::new(&record.components, zero, &site.scale, with_strengths)
         });
         let mut pool = Pool::new(records, &rises, site.sensors().len(), zero);
-        let (mut rejected, spikes) = spikes::remove_spikes(records, &pool, site);
+        let (rejected, spikes) = spikes::remove_spikes(records, &pool, site);
         if !spikes.is_empty() {
             parallel::map(records.iter().zip(&mut rises), |(record, rises)| {
                 rises.mend(&record.components, zero, &site.scale, &spikes)
@@ -166,7 +182,6 @@ impl<'t> Picker<'t> {
             let times = pool.seconds(start)..pool.seconds(end);
             pool.sensors().for_each(|sensor| pool.explain_where(sensor, times.clone(), |_| true));
         }
-        rejected.extend(drilling::remove_drilling(&mut pool, records, site));
         Onsets { records, rises, pool, rejected }
     }
 

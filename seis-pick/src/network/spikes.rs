@@ -6,6 +6,7 @@ use seis_core::{Record, Rejection, RejectionKind, Time, TimeSpan};
 use super::pool::Pool;
 use super::site::Site;
 use crate::aic_split;
+use crate::health::{bridge, sensors_in_a_spike};
 
 /// Finds pulses that reach many sensors at the same sample, which no wave in rock can do, and bridges
 /// over the short ones. Returns the reasons, and the times of the spikes.
@@ -22,7 +23,7 @@ pub(super) fn remove_spikes(
         let near = |record: &&Record| {
             pool.free(record.sensor, time - 2.5 * bin..time + 2.5 * bin).next().is_some()
         };
-        let needed = (pool.recording(time) / 3).max(4);
+        let needed = sensors_in_a_spike(pool.recording(time));
         if records.iter().filter(near).count() < needed
             || tried.iter().any(|other| (other - time).abs() < 5.0 * bin)
         {
@@ -42,7 +43,7 @@ pub(super) fn remove_spikes(
             );
             rejected
                 .push(Rejection::new(RejectionKind::Trigger, "network", "spike", detail).at(start));
-            records.iter_mut().for_each(|record| bridge(record, start, 4.0 * bin));
+            records.iter_mut().for_each(|record| cut_out(record, start, 4.0 * bin));
             spikes.push(TimeSpan::new(start, start).widened(3.0 * bin, 3.0 * bin));
         }
     }
@@ -65,7 +66,7 @@ fn first_step(record: &Record, around: TimeSpan) -> Option<(f64, f64)> {
 }
 
 /// Replaces a pulse that starts at `start` by a straight line, for as long as it lasts, up to `longest_s`.
-fn bridge(record: &mut Record, start: Time, longest_s: f64) {
+fn cut_out(record: &mut Record, start: Time, longest_s: f64) {
     for component in &mut record.components {
         let period = component.trace.rate.period_s();
         let range =
@@ -79,9 +80,6 @@ fn bridge(record: &mut Record, start: Time, longest_s: f64) {
         else {
             continue;
         };
-        let (from, to) = (pulse[0], pulse[last + 1]);
-        for (n, sample) in pulse[..=last].iter_mut().enumerate() {
-            *sample = from + (to - from) * n as f64 / (last + 1) as f64;
-        }
+        bridge(pulse, 1..last + 1);
     }
 }

@@ -87,6 +87,67 @@ fn a_spike_is_named_and_does_not_spoil_the_event_behind_it() {
 }
 
 #[test]
+fn despiking_leaves_the_records_as_picking_does() {
+    let mut mine = Mine::new(5, 300.0, 6000, 1.0);
+    mine.shear(0.4, SOURCE, 30.0);
+    mine.traces.iter_mut().for_each(|trace| trace.samples_mut()[2430] += 3000.0);
+    let (mut despiked, mut picked) = (mine.records(), mine.records());
+    let spikes = mine.picker().despike(&mut despiked);
+    let found = mine.picker().events(&mut picked, |_, guess| Ok::<_, String>(guess.clone()));
+    assert!(despiked == picked && despiked != mine.records());
+    assert!(spikes.len() == 1 && found.rejected.contains(&spikes[0]));
+}
+
+#[test]
+fn a_callers_clipping_marks_outlive_a_dropout() {
+    let mut mine = Mine::new(7, 300.0, 6000, 1.0);
+    mine.traces[0].samples_mut()[3000..3600].fill(f64::NAN);
+    let mut records = mine.records();
+    records[0].components[0].clipped = vec![TimeSpan::new(at(0.4), at(0.7))];
+    clean(&mut records);
+    let marks: Vec<_> = records[0].components.iter().flat_map(|c| c.clipped.clone()).collect();
+    let seconds = |span: &TimeSpan| [span.start, span.end].map(|t| t.seconds_since(at(0.0)));
+    let edges: Vec<f64> = marks.iter().flat_map(seconds).collect();
+    approx::assert_abs_diff_eq!(edges[..], [0.4, 0.5, 0.6, 0.7], epsilon = 1e-6);
+}
+
+#[test]
+fn glitches_and_short_fills_inside_an_event_are_named_and_do_not_move_it() {
+    let damages = [
+        (1, 8e6, "glitch"),
+        (3, -9000.0, "glitch"),
+        (12, 0.0, "dropout"),
+        (25, -2e9, "dropout"),
+        (10, 300.0, "dropout"),
+    ];
+    for (length, value, reason) in damages {
+        let mut mine = Mine::new(8, 300.0, 6000, 0.8);
+        mine.shear(0.4, SOURCE, 30.0);
+        for (trace, first) in [(0, 2450), (5, 2600), (9, 2750)] {
+            mine.traces[trace].samples_mut()[first..first + length].fill(value);
+        }
+        let found = mine.process();
+        assert_eq!((Mine::reasons(&found), found.rejected.len()), (vec![reason], 3), "{value}");
+        let [event] = &found.events[..] else { panic!("not one event with {value}") };
+        assert!(event.origin.position.distance(SOURCE.into()) < 1.0);
+    }
+}
+
+#[test]
+fn flat_tops_that_the_recorder_roughened_are_clipping_and_crests_are_not() {
+    let marked = |limit: f64| {
+        let (mut mine, mut rng) = (Mine::new(9, 300.0, 6000, 0.8), seis_core::Rng::new(1));
+        mine.shot(0.4, SOURCE, 1e5);
+        for sample in mine.traces.iter_mut().flat_map(|trace| trace.samples_mut()) {
+            *sample = sample.clamp(-limit, limit) + 10.0 * rng.normal();
+        }
+        clean(&mut mine.records()).iter().filter(|row| row.reason == "clipped").count()
+    };
+    assert!(marked(8000.0) >= 18, "{}", marked(8000.0));
+    assert_eq!(marked(1e9), 0);
+}
+
+#[test]
 fn a_drill_is_named_and_gives_no_event() {
     let mut mine = Mine::new(6, 300.0, 6000, 2.0);
     let quiet = mine.traces.split_off(12);

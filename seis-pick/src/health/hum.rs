@@ -4,6 +4,7 @@
 //! measured a tenth of a second at a time (whole cycles of both 50 and 60 Hz), and a running median
 //! of those measurements, which passing events do not move, is subtracted.
 
+use std::cell::OnceCell;
 use std::f64::consts::TAU;
 
 use seis_core::num_complex::Complex64;
@@ -37,12 +38,17 @@ struct Line {
 pub(crate) struct HumRemover {
     rate_hz: f64,
     piece: usize,
-    lines: Vec<Line>,
+    /// Made for the first trace that is long enough: at megahertz rates they are large, and few traces are.
+    lines: OnceCell<Vec<Line>>,
 }
 
 impl HumRemover {
     pub fn new(rate_hz: f64) -> Self {
-        let piece = (PIECE_S * rate_hz).round() as usize;
+        Self { rate_hz, piece: (PIECE_S * rate_hz).round() as usize, lines: OnceCell::new() }
+    }
+
+    fn harmonics(&self) -> Vec<Line> {
+        let Self { rate_hz, piece, .. } = *self;
         let harmonics =
             (1..=HARMONICS).flat_map(|n| [50.0, 60.0].map(|mains| (mains, mains * n as f64)));
         let line = |(mains_hz, hz): (f64, f64)| {
@@ -51,23 +57,19 @@ impl HumRemover {
             let (cos, sin) = wave.take(piece).map(|z| (z.re, z.im)).unzip();
             Line { mains_hz, hz, cos, sin }
         };
-        Self {
-            rate_hz,
-            piece,
-            lines: harmonics.filter(|line| line.1 < 0.47 * rate_hz).map(line).collect(),
-        }
+        harmonics.filter(|line| line.1 < 0.47 * rate_hz).map(line).collect()
     }
 
     /// Subtracts every line that is present. Returns the mains frequency of the strongest, and the
     /// RMS amplitude of all.
     pub fn remove(&self, samples: &mut [f64]) -> Option<(f64, f64)> {
-        if self.lines.is_empty() || samples.len() / self.piece < FEWEST {
+        if samples.len().checked_div(self.piece)? < FEWEST {
             return None;
         }
         let glance = samples.len().min(SPAN * self.piece);
         let level = mean(&samples[..glance]);
         let (mut strongest, mut power) = (None, 0.0);
-        for line in &self.lines {
+        for line in self.lines.get_or_init(|| self.harmonics()) {
             // A large event can hide the line at one end of the trace, but seldom at both.
             let ends = [0, samples.len() - glance];
             let ends = &ends[..if ends[1] >= glance { 2 } else { 1 }];
@@ -225,6 +227,13 @@ mod tests {
             approx::assert_relative_eq!(rms, (482.0f64).sqrt(), max_relative = 0.03);
             assert!(noisy.iter().zip(&clean).all(|(a, b)| (a - b).abs() < 0.6));
         }
+    }
+
+    #[test]
+    fn a_trace_too_short_for_hum_builds_no_tables() {
+        let remover = HumRemover::new(1e7);
+        assert_eq!(remover.remove(&mut noise(4000)), None);
+        assert!(remover.lines.get().is_none());
     }
 
     #[test]
