@@ -10,6 +10,12 @@ use super::lanes::{Block, InstructionSet, Lanes};
 use super::layout::{Fields, Pass, STRESS_INDEX, STRESS_PLACE};
 use super::medium::Medium;
 
+/// The least velocity that is kept, in m/s. It leaves room above the subnormal numbers for the stencil's
+/// and the absorbing layers' factors, and lies 12 decades below the waves of 1 N m in a regional model.
+const VELOCITY_GRAIN: f32 = 1e-33;
+/// The least stress that is kept, in Pa: the same, times a rock's impedance.
+const STRESS_GRAIN: f32 = 1e7 * VELOCITY_GRAIN;
+
 /// The fields of a simulation, open to several threads that work on different rows.
 #[derive(Clone, Copy)]
 pub(super) struct SharedFields {
@@ -293,7 +299,7 @@ fn absorb<L: Lanes, const VELOCITY: bool>(
         let half = usize::from(Neighbourhood::<VELOCITY>::is_forward(component, axis));
         let kept = L::load(&state[component]) * L::load(&layer.decay[half]);
         let convolved = d[component][axis].mul_add(L::load(&layer.gain[half]), kept);
-        convolved.store(&mut state[component]);
+        convolved.store_rounded(if VELOCITY { STRESS_GRAIN } else { VELOCITY_GRAIN }, &mut state[component]);
         d[component][axis] = d[component][axis] + convolved;
     });
 }
@@ -303,7 +309,8 @@ fn absorb<L: Lanes, const VELOCITY: bool>(
 fn accelerate<L: Lanes>(d: &[[L; 3]; 3], rock: &Coefficients, velocity: &mut [Block; 3]) {
     for_each_axis!(c => {
         let force = d[c][0] + d[c][1] + d[c][2];
-        force.mul_add(L::load(&rock.buoyancy[c]), L::load(&velocity[c])).store(&mut velocity[c]);
+        let next = force.mul_add(L::load(&rock.buoyancy[c]), L::load(&velocity[c]));
+        next.store_rounded(VELOCITY_GRAIN, &mut velocity[c]);
     });
 }
 
@@ -340,11 +347,12 @@ fn strain<L: Lanes>(
             for c in 0..6 {
                 let held = L::load(&memory[c]);
                 next[c] = next[c] - held;
-                drive[c].mul_add(L::splat(gain), held * L::splat(decay)).store(&mut memory[c]);
+                let kept = drive[c].mul_add(L::splat(gain), held * L::splat(decay));
+                kept.store_rounded(STRESS_GRAIN, &mut memory[c]);
             }
         }
     }
     for (c, [half, field]) in STRESS_PLACE.into_iter().enumerate() {
-        next[c].store(&mut stress[half][field]);
+        next[c].store_rounded(STRESS_GRAIN, &mut stress[half][field]);
     }
 }

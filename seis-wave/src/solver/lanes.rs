@@ -31,6 +31,18 @@ pub(super) trait Lanes:
     fn ahead(self, east: Self) -> [Self; 2];
     /// The values one and two cells to the west, given the block on that side.
     fn behind(self, west: Self) -> [Self; 2];
+
+    /// Stores the values, with the smallest rounded to whole multiples of about `grain`, or to zero.
+    ///
+    /// A shell of subnormal numbers would otherwise run ahead of every wavefront, and many
+    /// processors take a hundred times longer over each. Adding a number whose last bit is worth
+    /// the grain, and taking it away again, drops them without a branch or a change of the
+    /// floating-point mode. Values over 2⁴⁹ grains keep every bit.
+    #[inline(always)]
+    fn store_rounded(self, grain: f32, block: &mut Block) {
+        let offset = Self::splat(grain / f32::EPSILON);
+        (self + offset - offset).store(block);
+    }
 }
 
 /// The instruction set that the kernel runs on.
@@ -257,38 +269,4 @@ mod x86 {
             ]
         }
     }
-
-    /// While alive, this thread reads and writes denormal numbers as zero.
-    ///
-    /// A shell of them runs ahead of every wavefront, and many processors take a hundred times
-    /// longer over each.
-    pub struct FlushDenormals(u32);
-
-    impl FlushDenormals {
-        pub fn new() -> Self {
-            const FLUSH_TO_ZERO_AND_READ_AS_ZERO: u32 = 0x8040;
-            let mut saved = 0_u32;
-            // SAFETY: stores the four-byte control register into a local.
-            unsafe { std::arch::asm!("stmxcsr [{}]", in(reg) &raw mut saved, options(nostack)) };
-            Self::write(saved | FLUSH_TO_ZERO_AND_READ_AS_ZERO);
-            Self(saved)
-        }
-
-        fn write(control: u32) {
-            // SAFETY: only the handling of denormals changes, and only around the kernel, whose
-            // operands come from memory at run time and decide no branch or address.
-            unsafe {
-                std::arch::asm!("ldmxcsr [{}]", in(reg) &raw const control, options(nostack))
-            };
-        }
-    }
-
-    impl Drop for FlushDenormals {
-        fn drop(&mut self) {
-            Self::write(self.0);
-        }
-    }
 }
-
-#[cfg(target_arch = "x86_64")]
-pub(super) use x86::FlushDenormals;

@@ -135,8 +135,6 @@ pub(super) fn sweep(
 
     // Tiles are claimed in order, so whatever a thread waits for is already being worked on.
     let work = |_worker: usize| {
-        #[cfg(target_arch = "x86_64")]
-        let _flush = super::lanes::FlushDenormals::new();
         loop {
             let claimed = next.fetch_add(1, Ordering::Relaxed);
             let Some(tile) = tiles.get(claimed) else { return };

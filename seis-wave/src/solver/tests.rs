@@ -67,3 +67,24 @@ fn every_instruction_set_agrees_with_the_portable_one() {
         }
     }
 }
+
+#[test]
+fn no_subnormal_number_runs_ahead_of_a_wave() {
+    let mut medium = medium();
+    for instructions in InstructionSet::available() {
+        medium.instructions = instructions;
+        let mut simulation = Simulation::new(&medium).unwrap();
+        let force = Vector::new(0.0, 0.0, 1e-12);
+        simulation.add_force(Point::new(5.0, 5.0, 5.0), force, |_| 1.0).unwrap();
+        for _ in 0..20 {
+            simulation.advance(1, &Silent).unwrap();
+            let fields = &simulation.fields;
+            let triples = fields.stress.iter().chain(fields.absorbed.as_flattened());
+            let triples = triples.chain([&fields.velocity]).flat_map(|field| field.as_flattened());
+            let blocks = triples.chain(fields.memory.as_flattened());
+            let values: Vec<f32> = blocks.flat_map(|block| block.0).collect();
+            assert!(values.iter().any(|value| value.is_normal()));
+            assert!(!values.iter().any(|value| value.is_subnormal()), "{instructions:?}");
+        }
+    }
+}
