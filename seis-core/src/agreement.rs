@@ -1,5 +1,10 @@
 //! Comparison within a tolerance, from which the macros here write `approx`'s traits.
 
+use std::collections::BTreeMap;
+
+use ndarray::{Array, Dimension};
+use num_complex::Complex64;
+
 /// A test of whether two numbers are close.
 #[doc(hidden)]
 pub type Closeness<'a> = &'a dyn Fn(&f64, &f64) -> bool;
@@ -15,6 +20,18 @@ pub trait Agreement {
 impl Agreement for f64 {
     fn agrees(&self, other: &Self, _: f64, close: Closeness<'_>) -> bool {
         close(self, other)
+    }
+}
+
+impl Agreement for f32 {
+    fn agrees(&self, other: &Self, _: f64, close: Closeness<'_>) -> bool {
+        close(&f64::from(*self), &f64::from(*other))
+    }
+}
+
+impl Agreement for Complex64 {
+    fn agrees(&self, other: &Self, _: f64, close: Closeness<'_>) -> bool {
+        close(&self.re, &other.re) && close(&self.im, &other.im)
     }
 }
 
@@ -43,45 +60,32 @@ impl<T: Agreement> Agreement for Option<T> {
     }
 }
 
-/// Implements `approx`'s `AbsDiffEq` and `RelativeEq` for a type by comparing lists of numbers.
-///
-/// The closure gives the type's numbers as an iterable of `f64` or `Option<f64>`. Two values agree
-/// when their lists are equally long, unknown in the same places, and close elsewhere.
-/// `and |a, b, epsilon| ...` adds a condition on what is no plain number, such as a name or a time.
-/// Where every field is compared as it stands, use `approx_by_parts!`.
-///
-/// ```
-/// #[derive(Debug, PartialEq)]
-/// struct Fit { slope: f64, error: Option<f64> }
-/// seis_core::approx_by_fields!(Fit, |f| [Some(f.slope), f.error]);
-///
-/// let (a, b) = (Fit { slope: 1.0, error: None }, Fit { slope: 1.001, error: None });
-/// seis_core::approx::assert_relative_eq!(a, b, max_relative = 0.01);
-/// ```
-#[doc(hidden)]
-#[macro_export]
-macro_rules! approx_by_fields {
-    ($type:ty, |$this:ident| $numbers:expr) => {
-        $crate::approx_by_fields!($type, |$this| $numbers, and | _, _, _ | true);
-    };
-    ($type:ty, |$this:ident| $numbers:expr, and $alike:expr) => {
-        impl $crate::Agreement for $type {
-            fn agrees(&self, other: &Self, epsilon: f64, close: $crate::Closeness<'_>) -> bool {
-                let alike: fn(&$type, &$type, f64) -> bool = $alike;
-                let numbers = |$this: &$type| -> Vec<Option<f64>> {
-                    $numbers.into_iter().map(Option::<f64>::from).collect()
-                };
-                alike(self, other, epsilon)
-                    && $crate::Agreement::agrees(&numbers(self), &numbers(other), epsilon, close)
-            }
+impl<T: Agreement, E: PartialEq> Agreement for Result<T, E> {
+    fn agrees(&self, other: &Self, epsilon: f64, close: Closeness<'_>) -> bool {
+        match (self, other) {
+            (Ok(a), Ok(b)) => a.agrees(b, epsilon, close),
+            _ => self.as_ref().err() == other.as_ref().err(),
         }
-        $crate::approx_by_agreement!([] $type);
-    };
+    }
+}
+
+impl<K: PartialEq, T: Agreement> Agreement for BTreeMap<K, T> {
+    fn agrees(&self, other: &Self, epsilon: f64, close: Closeness<'_>) -> bool {
+        self.keys().eq(other.keys())
+            && self.values().zip(other.values()).all(|(a, b)| a.agrees(b, epsilon, close))
+    }
+}
+
+impl<D: Dimension> Agreement for Array<f64, D> {
+    fn agrees(&self, other: &Self, _: f64, close: Closeness<'_>) -> bool {
+        self.shape() == other.shape() && self.iter().zip(other).all(|(a, b)| close(a, b))
+    }
 }
 
 /// Implements `approx`'s traits for a struct whose fields are either `close` or `equal`.
 ///
-/// Every field must be listed, so one that is added later cannot be forgotten.
+/// Every field must be listed, so one that is added later cannot be forgotten. The struct may
+/// take one type, named `T`, or one constant.
 ///
 /// ```
 /// #[derive(Debug, PartialEq)]
@@ -95,15 +99,21 @@ macro_rules! approx_by_fields {
 #[doc(hidden)]
 #[macro_export]
 macro_rules! approx_by_parts {
-    ($name:ident $(<$n:ident>)?, close [$($near:ident),+] $(, equal [$($same:ident),+])?) => {
-        impl$(<const $n: usize>)? $crate::Agreement for $name$(<$n>)? {
+    ($name:ident<T>, $($fields:tt)+) => {
+        $crate::approx_by_parts!([T: $crate::Agreement + PartialEq] $name<T>, $($fields)+);
+    };
+    ($name:ident $(<$n:ident>)?, $($fields:tt)+) => {
+        $crate::approx_by_parts!([$(const $n: usize)?] $name$(<$n>)?, $($fields)+);
+    };
+    ([$($generics:tt)*] $type:ty, close [$($near:ident),+] $(, equal [$($same:ident),+])?) => {
+        impl<$($generics)*> $crate::Agreement for $type {
             fn agrees(&self, other: &Self, epsilon: f64, close: $crate::Closeness<'_>) -> bool {
                 let Self { $($near,)+ $($($same,)+)? } = self;
                 $($(*$same == other.$same &&)+)?
                 $($crate::Agreement::agrees($near, &other.$near, epsilon, close))&&+
             }
         }
-        $crate::approx_by_agreement!([$(const $n: usize)?] $name$(<$n>)?);
+        $crate::approx_by_agreement!([$($generics)*] $type);
     };
 }
 

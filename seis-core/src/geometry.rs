@@ -67,7 +67,7 @@ macro_rules! triple {
             }
         }
 
-        approx_by_fields!($name, |triple| triple.to_array());
+        approx_by_parts!($name, close [east, north, up]);
     };
 }
 

@@ -122,9 +122,19 @@ impl TryFrom<UncheckedSampling> for Sampling {
 /// The ground velocity, in m/s, after each of the six components of the moment tensor steps from
 /// 0 to 1 N m at the origin time. An off-diagonal component steps together with its mirror image.
 #[derive(Debug, Clone, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct ElementarySeismograms {
+    #[cfg_attr(feature = "serde", serde(deserialize_with = "six_rows"))]
     ned: Array2<f64>,
+}
+
+#[cfg(feature = "serde")]
+fn six_rows<'de, D: serde::Deserializer<'de>>(input: D) -> Result<Array2<f64>, D::Error> {
+    let rows: Array2<f64> = serde::Deserialize::deserialize(input)?;
+    match rows.nrows() {
+        6 => Ok(rows),
+        found => Err(serde::de::Error::invalid_length(found, &"six seismograms")),
+    }
 }
 
 impl ElementarySeismograms {
@@ -155,7 +165,7 @@ impl ElementarySeismograms {
     }
 }
 
-approx_by_fields!(ElementarySeismograms, |seismograms| seismograms.ned.iter().copied());
+approx_by_parts!(ElementarySeismograms, close[ned]);
 
 /// Anything that can say how the ground moves at a receiver after a moment is released at a point.
 pub trait GreensFunctions: Send + Sync {

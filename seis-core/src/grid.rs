@@ -122,10 +122,11 @@ impl GridShape {
         Bounds::new(self.origin, self.position(self.nodes.map(|count| count - 1)))
     }
 
-    /// A node's place in storage.
+    /// A node's place in storage. For a node outside the lattice the number means nothing.
     #[inline]
     pub fn index(&self, [east, north, up]: [usize; 3]) -> usize {
-        (up * self.nodes[1] + north) * self.nodes[0] + east
+        let row = up.wrapping_mul(self.nodes[1]).wrapping_add(north);
+        row.wrapping_mul(self.nodes[0]).wrapping_add(east)
     }
 
     /// The node at a place in storage.

@@ -335,4 +335,7 @@ approx_by_parts!(Shares, close [iso_pct, clvd_pct, dc_pct]);
 approx_by_parts!(Hudson, close [u, v]);
 approx_by_parts!(Lune, close [longitude_deg, latitude_deg]);
 approx_by_parts!(MechanismErrors, close [p_axis_deg, t_axis_deg, iso_pct, clvd_pct, dc_pct]);
-approx_by_fields!(Mechanism, |mechanism| mechanism.tensor.to_ned());
+approx_by_parts!(
+    Mechanism,
+    close [tensor, shares, planes, p_axis, b_axis, t_axis, hudson, lune, quality]
+);

@@ -6,6 +6,10 @@
 #[cfg(feature = "threads")]
 use rayon::prelude::*;
 
+/// More threads than any machine has cores: starting them would only exhaust it.
+#[cfg(feature = "threads")]
+const MOST_THREADS: usize = 4096;
+
 /// Applies `work` to each item.
 pub fn map<T: Send, R: Send>(
     items: impl IntoIterator<Item = T>,
@@ -29,10 +33,11 @@ pub fn threads() -> usize {
 }
 
 /// Sets the number of threads for the whole process. Returns `false`, and changes nothing, if
-/// threads have been used already or are turned off.
+/// threads have been used already or are turned off, or `count` is over 4096.
 pub fn set_threads(count: usize) -> bool {
     #[cfg(feature = "threads")]
-    return rayon::ThreadPoolBuilder::new().num_threads(count).build_global().is_ok();
+    return count <= MOST_THREADS
+        && rayon::ThreadPoolBuilder::new().num_threads(count).build_global().is_ok();
     #[cfg(not(feature = "threads"))]
     return count == 1;
 }

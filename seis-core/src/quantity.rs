@@ -44,7 +44,12 @@ macro_rules! quantity {
             }
         }
 
-        approx_by_fields!($name, |quantity| [quantity.0]);
+        impl crate::Agreement for $name {
+            fn agrees(&self, other: &Self, _: f64, close: crate::Closeness<'_>) -> bool {
+                close(&self.0, &other.0)
+            }
+        }
+        approx_by_agreement!([] $name);
     };
 }
 

@@ -42,13 +42,7 @@ pub struct PolesZeros {
     pub gain: f64,
 }
 
-approx_by_fields!(
-    PolesZeros,
-    |shape| shape.poles.iter().chain(&shape.zeros).flat_map(|s| [s.re, s.im]).chain([shape.gain]),
-    and | a,
-    b,
-    _ | a.poles.len() == b.poles.len()
-);
+approx_by_parts!(PolesZeros, close [poles, zeros, gain]);
 
 impl PolesZeros {
     /// From roots in rad/s and the normalising factor.

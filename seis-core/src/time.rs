@@ -246,13 +246,12 @@ impl TimeSpan {
 }
 
 // An instant has no natural scale, so only `epsilon`, in seconds, lets two differ.
-approx_by_fields!(
-    Time,
-    |_time| [0.0; 0],
-    and | a,
-    b,
-    epsilon | a.seconds_since(*b).abs() <= epsilon
-);
+impl crate::Agreement for Time {
+    fn agrees(&self, other: &Self, epsilon: f64, _: crate::Closeness<'_>) -> bool {
+        self.seconds_since(*other).abs() <= epsilon
+    }
+}
+approx_by_agreement!([] Time);
 
 #[cfg(test)]
 mod tests {

@@ -52,7 +52,7 @@ impl Trace {
 
     /// The time of sample `index`.
     pub fn time_of(&self, index: usize) -> Time {
-        self.rate.time_of(self.start, index as i64)
+        self.rate.time_of(self.start, i64::try_from(index).unwrap_or(i64::MAX))
     }
 
     /// From the first sample to one period after the last.
@@ -147,11 +147,4 @@ impl Record {
     }
 }
 
-approx_by_fields!(
-    Trace,
-    |trace| trace.samples().iter().copied(),
-    and | a,
-    b,
-    epsilon | (&a.id, a.rate) == (&b.id, b.rate)
-        && approx::AbsDiffEq::abs_diff_eq(&a.start, &b.start, epsilon)
-);
+approx_by_parts!(Trace, close [start, samples], equal [id, rate]);

@@ -2,8 +2,10 @@
 
 mod algebra;
 mod amplitude;
+mod band;
 mod error;
 mod inversion;
+mod invert;
 mod recordings;
 mod settings;
 mod solution;

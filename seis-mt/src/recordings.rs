@@ -6,11 +6,12 @@ use num_complex::Complex64;
 use seis_core::signal::{apply_transfer, taper_ends};
 use seis_core::solve::median;
 use seis_core::{
-    ChannelId, Component, Event, GreensFunctions, Invalid, InversionMethod, Origin, Phase, Point,
-    Ray, Record, Rejection, RejectionKind, Response, Rock, SensorId, TimeSpan, TravelTimes, Vector,
+    ChannelId, Component, Event, Invalid, Origin, Phase, Point, Ray, Record, Rejection,
+    RejectionKind, Response, Rock, SensorId, TimeSpan, TravelTimes, Vector,
 };
 
-use crate::{Error, MtSettings, MtSolution, PulseArea, amplitude, spectrum, waveform};
+use crate::band::longest_period_s;
+use crate::{Error, MtSettings};
 
 /// One event's ground motion at every channel that can serve an inversion.
 ///
@@ -76,7 +77,7 @@ impl Recordings {
         let latest_s = s_times.iter().copied().fold(0.0, f64::max);
         let period_s = match settings.band_hz {
             Some([low, _]) => low.recip(),
-            None => spectrum::longest_period_s(median(&s_times).unwrap_or(0.0)),
+            None => longest_period_s(median(&s_times).unwrap_or(0.0)),
         };
         let lead_s = 2.0 * latest_s + 4.0 * period_s;
         let delay_s = common_delay_s(event, times);
@@ -167,30 +168,6 @@ impl Recordings {
     /// The channels that cannot be used, and why.
     pub fn rejected(&self) -> &[Rejection] {
         &self.rejected
-    }
-
-    /// The signed area of every picked pulse, for [`invert_amplitudes`](crate::invert_amplitudes).
-    ///
-    /// # Errors
-    /// [`Error::NoSignal`] if the records hold only noise.
-    pub fn amplitudes(&self) -> Result<Vec<PulseArea>, Error> {
-        Ok(amplitude::measure(self)?.amplitudes)
-    }
-
-    /// Finds the tensor by the method of the settings. Only waveforms need `greens`.
-    ///
-    /// # Errors
-    /// If too few sensors are usable, they cannot separate the components, they hold no signal, the band is beyond the
-    /// data or the Green's functions, or waveforms are asked for without Green's functions.
-    pub fn invert(&self, greens: Option<&dyn GreensFunctions>) -> Result<MtSolution, Error> {
-        Error::unless_enough(self.sites.len(), self.motions().count(), 2)?;
-        match (self.settings.method, greens) {
-            (InversionMethod::Amplitude, _) => amplitude::invert_recordings(self),
-            (_, Some(greens)) => waveform::invert(self, greens),
-            (_, None) => {
-                Err(Invalid::new("greens", "missing", "given for a waveform inversion").into())
-            }
-        }
     }
 
     pub(crate) fn motions(&self) -> impl Iterator<Item = (&Site, &Motion)> {

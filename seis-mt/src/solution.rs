@@ -72,13 +72,17 @@ pub struct PulseAreaFit {
     pub used: bool,
 }
 
-seis_core::approx_by_fields!(MtSolution, |solution| solution.mechanism.tensor.to_ned());
-seis_core::approx_by_fields!(WaveformFit, |fit| fit
-    .observed_m
-    .iter()
-    .chain(&fit.fitted_m)
-    .copied());
-seis_core::approx_by_fields!(PulseAreaFit, |fit| [fit.observed_m_s, fit.fitted_m_s]);
+seis_core::approx_by_parts!(MtSolution, close [mechanism, waveforms, amplitudes], equal [rejected]);
+seis_core::approx_by_parts!(
+    WaveformFit,
+    close [start_s, step_s, observed_m, fitted_m, shift_s, variance_reduction_pct],
+    equal [channel, used]
+);
+seis_core::approx_by_parts!(
+    PulseAreaFit,
+    close [azimuth_deg, takeoff_deg, observed_m_s, fitted_m_s],
+    equal [channel, phase, polarity, used]
+);
 
 /// A channel as `network.station.location.code`.
 #[cfg(feature = "serde")]

@@ -6,23 +6,14 @@ use seis_core::Phase;
 use seis_core::signal::{RealFft, fast_len, taper};
 use seis_core::solve::{median, quantile};
 
+use crate::band::{FEWEST_WAVELENGTHS, LOW_OVER_HIGH, WAVELENGTHS};
 use crate::recordings::{Motion, Site};
 use crate::{Error, Recordings};
 
-/// The paper's band, 30 to 80 Hz, has this ratio, and its top puts about four S wavelengths on a typical path.
-const LOW_OVER_HIGH: f64 = 0.375;
-const WAVELENGTHS: f64 = 4.0;
-/// A slow source lowers the band, down to this many wavelengths.
-const FEWEST_WAVELENGTHS: f64 = 1.0;
 /// The band rises until the typical channel has this much more power than its noise.
 const CLEAR: f64 = 100.0;
 /// A third of an octave counts as signal when the stack has this much more power than its noise.
 const DETECTED: f64 = 1.7;
-
-/// The longest period that a default band can hold, where S typically travels for `s_time_s`.
-pub(crate) fn longest_period_s(s_time_s: f64) -> f64 {
-    s_time_s / (FEWEST_WAVELENGTHS * LOW_OVER_HIGH)
-}
 
 /// Mean velocity power in a third of an octave.
 #[derive(Clone, Copy, Default)]

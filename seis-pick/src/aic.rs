@@ -23,7 +23,7 @@ pub struct Split {
     pub ratio: f64,
 }
 
-seis_core::approx_by_fields!(Split, |split| [split.index as f64, split.index_sigma, split.ratio]);
+seis_core::approx_by_parts!(Split, close [index_sigma, ratio], equal [index]);
 
 /// Finds the k that minimises AIC(k) = k ln σ²(before k) + (n − k) ln σ²(from k on), summed over
 /// channels of zero mean (Maeda, 1985). Only a rise counts.

@@ -4,13 +4,22 @@ use std::f64::consts::PI;
 
 use seis_core::{Frequency, Invalid, approx_by_parts};
 
-/// A quality factor, constant or growing with frequency: Q(f) = Q₀ (f / f₀)^α.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
-pub struct Attenuation {
-    q: f64,
-    exponent: f64,
-    reference_hz: f64,
+seis_core::checked_serde! {
+    serde(deny_unknown_fields);
+    /// A quality factor, constant or growing with frequency: Q(f) = Q₀ (f / f₀)^α.
+    #[derive(Debug, Clone, Copy, PartialEq)]
+    pub struct Attenuation {
+        q: f64,
+        exponent: f64,
+        reference_hz: f64,
+    }
+}
+
+#[cfg(feature = "serde")]
+impl Attenuation {
+    fn check(&self) -> Result<(), Invalid> {
+        Self::power_law(self.q, self.exponent, Frequency::new(self.reference_hz)?).map(drop)
+    }
 }
 
 impl Attenuation {

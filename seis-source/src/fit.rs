@@ -4,7 +4,7 @@ use std::array::from_fn;
 use std::f64::consts::PI;
 
 use seis_core::solve::{Cholesky, Search};
-use seis_core::{Frequency, approx_by_fields};
+use seis_core::{Frequency, approx_by_parts};
 
 use crate::error::Error;
 use crate::{SpectralModel, SpectralShape, Spectrum};
@@ -72,7 +72,7 @@ pub struct SpectralFitter {
 
 /// A fitted spectrum.
 #[derive(Debug, Clone, Copy, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct SpectralFit {
     /// The best model.
@@ -84,13 +84,7 @@ pub struct SpectralFit {
     pub corner_in_band: bool,
 }
 
-approx_by_fields!(SpectralFit, |fit| [
-    fit.model.plateau,
-    fit.model.corner.value(),
-    fit.model.shape.falloff(),
-    fit.model.t_star_s,
-    fit.misfit
-]);
+approx_by_parts!(SpectralFit, close [model, misfit], equal [corner_in_band]);
 
 /// ln Ω₀, ln fc, n, and the nepers that t* takes from the highest frequency.
 type Parameters = [f64; 4];

@@ -24,7 +24,7 @@ use crate::{
 /// # Ok::<(), seis_source::Error>(())
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Integrals {
     /// S_D, in m⁴·s.

@@ -6,12 +6,21 @@ use seis_core::{Frequency, Invalid, approx_by_parts};
 
 use crate::Spectrum;
 
-/// The form of a displacement spectrum, 1 / (1 + (f/fc)^(γn))^(1/γ) (Oye and Roth, 2005, Eq. 1).
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
-pub struct SpectralShape {
-    pub(crate) falloff: f64,
-    pub(crate) sharpness: f64,
+seis_core::checked_serde! {
+    serde(deny_unknown_fields);
+    /// The form of a displacement spectrum, 1 / (1 + (f/fc)^(γn))^(1/γ) (Oye and Roth, 2005, Eq. 1).
+    #[derive(Debug, Clone, Copy, PartialEq)]
+    pub struct SpectralShape {
+        pub(crate) falloff: f64,
+        pub(crate) sharpness: f64,
+    }
+}
+
+#[cfg(feature = "serde")]
+impl SpectralShape {
+    fn check(&self) -> Result<(), Invalid> {
+        Self::new(self.falloff, self.sharpness).map(drop)
+    }
 }
 
 impl SpectralShape {
@@ -94,7 +103,7 @@ approx_by_parts!(SpectralShape, close [falloff, sharpness]);
 
 /// A source's displacement spectrum: Ω(f) = Ω₀ · shape(f/fc) · exp(−π f t*).
 #[derive(Debug, Clone, Copy, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct SpectralModel {
     /// Ω₀, in the unit of the spectrum: m²·s once it is corrected for distance.

@@ -2,14 +2,14 @@
 
 use seis_core::signal;
 use seis_core::solve::LeastSquares;
-use seis_core::{Invalid, Motion, Mw, SampleRate, approx_by_fields, approx_by_parts};
+use seis_core::{Invalid, Motion, Mw, SampleRate, approx_by_parts};
 
 use crate::error::{Error, at_least, common_length};
 use crate::magnitude::Ranged;
 
 /// The largest length of the ground's velocity and acceleration vectors at one sensor.
 #[derive(Debug, Clone, Copy, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct PeakMotion {
     /// Peak particle velocity, in m/s.
@@ -95,7 +95,7 @@ impl PeakReading {
 
 /// A site's ground-motion relation: log10 peak = a Mw − b log10 R + c, with R in m.
 #[derive(Debug, Clone, Copy, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct PeakDecay {
     /// a: how log10 of the peak grows with Mw.
@@ -116,7 +116,11 @@ pub struct PeakDecay {
     pub range_m: [f64; 2],
 }
 
-approx_by_fields!(PeakDecay, |d| [d.magnitude, d.distance, d.constant, d.log_sigma]);
+approx_by_parts!(
+    PeakDecay,
+    close [magnitude, distance, constant, sigmas, log_sigma, mw_range, range_m],
+    equal [count]
+);
 
 impl PeakDecay {
     /// The least-squares relation through these peaks, which are all in one unit.

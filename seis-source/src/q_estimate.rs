@@ -2,14 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use seis_core::{Phase, approx_by_fields};
+use seis_core::{Phase, approx_by_parts};
 
 use crate::error::{Error, at_least};
 use crate::{Attenuation, EventSize, SourceSettings};
 
 /// The quality factor that a set of events gives.
 #[derive(Debug, Clone, Copy, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct QEstimate {
     /// Q, at the reference frequency if it depends on frequency.
@@ -20,7 +20,7 @@ pub struct QEstimate {
     pub events: usize,
 }
 
-approx_by_fields!(QEstimate, |estimate| [estimate.q, estimate.relative_sigma]);
+approx_by_parts!(QEstimate, close [q, relative_sigma], equal [events]);
 
 /// One frequency of one sensor's spectrum of one event.
 struct Cell {

@@ -1,7 +1,7 @@
 //! Measured displacement spectra and their corrections.
 
 use seis_core::signal::{self, RealFft};
-use seis_core::{Invalid, Motion, Response, SampleRate, approx_by_fields};
+use seis_core::{Invalid, Motion, Response, SampleRate, approx_by_parts};
 
 use crate::Attenuation;
 use crate::error::{Error, at_least, check_range};
@@ -23,16 +23,28 @@ pub(crate) fn check_counts(counts: &[f64]) -> Result<(), Error> {
     }
 }
 
-/// The Fourier amplitude of displacement at rising frequencies, evenly spaced or not.
-///
-/// As recorded it is in m·s. [`Spectrum::at_source`] multiplies by distance, which gives m²·s,
-/// the unit that moments and energies are computed from.
-#[derive(Debug, Clone, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
-pub struct Spectrum {
-    hz: Vec<f64>,
-    amplitude: Vec<f64>,
-    ln_sigma: Option<Vec<f64>>,
+seis_core::checked_serde! {
+    serde(deny_unknown_fields);
+    /// The Fourier amplitude of displacement at rising frequencies, evenly spaced or not.
+    ///
+    /// As recorded it is in m·s. [`Spectrum::at_source`] multiplies by distance, which gives m²·s,
+    /// the unit that moments and energies are computed from.
+    #[derive(Debug, Clone, PartialEq)]
+    pub struct Spectrum {
+        hz: Vec<f64>,
+        amplitude: Vec<f64>,
+        ln_sigma: Option<Vec<f64>>,
+    }
+}
+
+#[cfg(feature = "serde")]
+impl Spectrum {
+    fn check(&self) -> Result<(), Error> {
+        crate::error::common_length(&[&self.hz, &self.amplitude])?;
+        let plain = Self::new(self.hz.iter().copied().zip(self.amplitude.iter().copied()))?;
+        self.ln_sigma.clone().map(|sigmas| plain.with_ln_sigmas(sigmas)).transpose()?;
+        Ok(())
+    }
 }
 
 impl Spectrum {
@@ -195,4 +207,4 @@ impl Spectrum {
     }
 }
 
-approx_by_fields!(Spectrum, |s| [s.hz.as_slice(), &s.amplitude].concat());
+approx_by_parts!(Spectrum, close [hz, amplitude, ln_sigma]);

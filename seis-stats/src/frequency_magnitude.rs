@@ -80,13 +80,11 @@ pub struct GutenbergRichter {
     pub events: usize,
 }
 
-seis_core::approx_by_fields!(GutenbergRichter, |it| [
-    it.completeness,
-    it.completeness_sigma,
-    it.a,
-    it.b,
-    it.b_sigma
-]);
+seis_core::approx_by_parts!(
+    GutenbergRichter,
+    close [completeness, completeness_sigma, a, b, b_sigma],
+    equal [method, events]
+);
 
 impl FrequencyMagnitude {
     /// Counts the magnitudes.

@@ -1,6 +1,7 @@
 //! Least-squares lines and planes.
 
 use seis_core::Invalid;
+use seis_core::solve::Plane;
 
 use crate::error::{Error, at_least};
 
@@ -31,15 +32,11 @@ pub struct Regression {
     pub events: usize,
 }
 
-seis_core::approx_by_fields!(Regression, |it| [
-    it.slope,
-    it.slope_sigma,
-    it.intercept,
-    it.intercept_sigma,
-    it.symmetric_slope,
-    it.correlation,
-    it.residual_sigma
-]);
+seis_core::approx_by_parts!(
+    Regression,
+    close [slope, slope_sigma, intercept, intercept_sigma, symmetric_slope, correlation, residual_sigma],
+    equal [events]
+);
 
 impl Regression {
     /// Fits the points `[x, y]`.
@@ -48,7 +45,8 @@ impl Regression {
     ///
     /// If there are fewer than three, one is not finite, or x or y never varies.
     pub fn fit(points: &[[f64; 2]]) -> Result<Self, Error> {
-        let ([x, y], [[xx, xy], [_, yy]]) = moments(points)?;
+        check(points)?;
+        let ([x, y], [[xx, xy], [_, yy]]) = scatter_matrix(points);
         let n = points.len() as f64;
         let slope = xy / xx;
         let scatter = ((yy - slope * xy).max(0.0) / (n - 2.0)).sqrt();
@@ -89,12 +87,11 @@ pub struct MagnitudeRelation {
     pub events: usize,
 }
 
-seis_core::approx_by_fields!(MagnitudeRelation, |it| [
-    it.energy,
-    it.moment,
-    it.constant,
-    it.residual_sigma
-]);
+seis_core::approx_by_parts!(
+    MagnitudeRelation,
+    close [energy, moment, constant, residual_sigma],
+    equal [events]
+);
 
 impl MagnitudeRelation {
     /// Fits the points `[log₁₀ E, log₁₀ M0, ML]` by least squares.
@@ -103,19 +100,14 @@ impl MagnitudeRelation {
     ///
     /// If there are fewer than four, one is not finite, or energy follows moment exactly.
     pub fn fit(points: &[[f64; 3]]) -> Result<Self, Error> {
-        let ([x, y, z], [[xx, xy, xz], [_, yy, yz], [.., zz]]) = moments(points)?;
-        let determinant = xx * yy - xy * xy;
-        if determinant <= 1e-10 * xx * yy {
-            return Err(Error::NoSpread { statistic: STATISTIC });
-        }
-        let energy = (xz * yy - yz * xy) / determinant;
-        let moment = (yz * xx - xz * xy) / determinant;
-        let misfit = (zz - energy * xz - moment * yz).max(0.0);
+        check(points)?;
+        let plane = Plane::fit(points).ok_or(Error::NoSpread { statistic: STATISTIC })?;
+        let [energy, moment, constant] = plane.coefficients;
         Ok(Self {
             energy,
             moment,
-            constant: z - energy * x - moment * y,
-            residual_sigma: (misfit / (points.len() - 3) as f64).sqrt(),
+            constant,
+            residual_sigma: (plane.residual_sum / (points.len() - 3) as f64).sqrt(),
             events: points.len(),
         })
     }
@@ -130,8 +122,8 @@ pub(crate) fn scatter_matrix<const N: usize>(points: &[[f64; N]]) -> ([f64; N], 
     (mean, std::array::from_fn(|i| std::array::from_fn(|j| product(i, j))))
 }
 
-/// [`scatter_matrix`] of points that are finite, varied and enough for a regression.
-fn moments<const N: usize>(points: &[[f64; N]]) -> Result<([f64; N], [[f64; N]; N]), Error> {
+/// Refuses points that are not finite, varied and enough for a regression.
+fn check<const N: usize>(points: &[[f64; N]]) -> Result<(), Error> {
     at_least(STATISTIC, points.len(), N + 1)?;
     for &value in points.as_flattened() {
         Invalid::unless_finite("regression value", value)?;
@@ -139,5 +131,5 @@ fn moments<const N: usize>(points: &[[f64; N]]) -> Result<([f64; N], [[f64; N]; 
     if (0..N).any(|axis| points.iter().all(|point| point[axis] == points[0][axis])) {
         return Err(Error::NoSpread { statistic: STATISTIC });
     }
-    Ok(scatter_matrix(points))
+    Ok(())
 }

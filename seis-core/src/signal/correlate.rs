@@ -2,6 +2,9 @@
 
 use super::fft::{RealFft, fast_len};
 
+/// The most lags that are returned each way merely as zeros: 128 MB in all.
+const MOST_PADDED_LAG: usize = 1 << 23;
+
 /// Where two signals match best.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
@@ -16,10 +19,13 @@ approx_by_parts!(Lag, close [samples, coefficient]);
 
 /// `c[max_lag + k] = Σ first[n] · second[n + k]` for `k` from `−max_lag` to `max_lag`.
 ///
-/// Both signals are zero outside their samples; no mean is removed.
+/// Both signals are zero outside their samples; no mean is removed. The middle value is always
+/// that of no lag. A `max_lag` over 2²³, such as `usize::MAX`, is cut to the length of the longer
+/// signal, beyond which every value is zero.
 pub fn cross_correlate(first: &[f64], second: &[f64], max_lag: usize) -> Vec<f64> {
     let longest = first.len().max(second.len());
     let reach = max_lag.min(longest);
+    let max_lag = if max_lag > MOST_PADDED_LAG { reach } else { max_lag };
     let mut result = vec![0.0; 2 * max_lag + 1];
     if reach <= 24 {
         for k in 0..=reach {
@@ -53,7 +59,7 @@ pub fn best_lag(first: &[f64], second: &[f64], max_lag: usize) -> Option<Lag> {
     let (offset, height) = refine(c[best - 1], c[best], c[best + 1]);
     let limit = max_lag as f64;
     Some(Lag {
-        samples: (best as f64 - limit - 1.0 + offset).clamp(-limit, limit),
+        samples: (best as f64 - (c.len() / 2) as f64 + offset).clamp(-limit, limit),
         coefficient: (height / norm).clamp(-1.0, 1.0),
     })
 }

@@ -53,7 +53,7 @@ pub enum Error {
     #[error("the components hold {0:?} samples; cut them to one length first")]
     UnequalLengths([usize; 3]),
     /// A result too long to be meant.
-    #[error("the result would hold {0:e} samples; check the two sample rates")]
+    #[error("the result would hold {0:e} samples; check the length or the sample rates")]
     TooLong(f64),
 }
 
@@ -72,4 +72,9 @@ pub(super) fn below_nyquist(name: &'static str, hz: f64, rate_hz: f64) -> Result
     } else {
         Err(Error::AboveNyquist { hz, nyquist_hz })
     }
+}
+
+/// Refuses a count of samples that would take over 32 GB.
+pub(super) fn possible_length(count: f64) -> Result<usize, Error> {
+    if count > f64::from(u32::MAX) { Err(Error::TooLong(count)) } else { Ok(count as usize) }
 }

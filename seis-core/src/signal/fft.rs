@@ -7,6 +7,8 @@ use std::sync::Arc;
 use num_complex::Complex64;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
+use super::error::{Error, possible_length};
+
 /// Plans up to this length are kept for reuse; longer ones would hold on to too much memory.
 const LONGEST_KEPT_PLAN: usize = 1 << 16;
 const KEPT_PLANS: usize = 48;
@@ -45,8 +47,22 @@ pub struct FftScratch {
 
 impl RealFft {
     /// Plans transforms of `len` samples (at least one). Each thread reuses its recent plans.
+    ///
+    /// A length over 2³² cannot be planned, and counts as zero does. Take a length that comes from
+    /// a file or a user to [`try_new`](Self::try_new).
     pub fn new(len: usize) -> Self {
-        let len = len.max(1);
+        Self::try_new(len).unwrap_or_else(|_| Self::plan(1))
+    }
+
+    /// As [`new`](Self::new), but refuses a length that cannot be planned.
+    ///
+    /// # Errors
+    /// The length is over 2³².
+    pub fn try_new(len: usize) -> Result<Self, Error> {
+        possible_length(len as f64).map(|len| Self::plan(len.max(1)))
+    }
+
+    fn plan(len: usize) -> Self {
         // A planner builds on the plans that it holds, so its rounding can depend on its history,
         // and so on which thread ran what. Only whole plans from fresh planners are reused.
         let fresh = || {

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
-use super::error::{Error, positive};
+use super::error::{Error, positive, possible_length};
 
 /// Zero crossings of the kernel on each side.
 const LOBES: usize = 20;
@@ -41,7 +41,7 @@ fn bessel_i0(x: f64) -> f64 {
 /// Beyond its ends the input keeps its end values.
 ///
 /// # Errors
-/// `step` is not above zero, or `start` is not finite.
+/// `step` is not above zero, `start` is not finite, or `count` is over 2³².
 pub fn interpolate(
     samples: &[f64],
     start: f64,
@@ -52,6 +52,7 @@ pub fn interpolate(
     if !start.is_finite() {
         return Err(Error::NotFinite { name: "the start", value: start });
     }
+    possible_length(count as f64)?;
     if samples.is_empty() {
         return Ok(vec![0.0; count]);
     }
@@ -86,8 +87,5 @@ pub fn resample(samples: &[f64], from_hz: f64, to_hz: f64) -> Result<Vec<f64>, E
         return Ok(samples.to_vec());
     }
     let count = ((samples.len() - 1) as f64 / step + 1e-9).floor() + 1.0;
-    if count > f64::from(u32::MAX) {
-        return Err(Error::TooLong(count));
-    }
-    interpolate(samples, 0.0, step, count as usize)
+    interpolate(samples, 0.0, step, possible_length(count)?)
 }

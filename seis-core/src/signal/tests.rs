@@ -210,7 +210,7 @@ fn responses_are_removed() -> Result<(), Box<dyn std::error::Error>> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 48, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig { cases: 64, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
 
     #[test]
     fn packets_do_not_change_the_output(x in prop::collection::vec(-1e3..1e3f64, 1..200), packet in 1..50usize, order in 1..8usize) {

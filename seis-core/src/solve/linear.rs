@@ -2,6 +2,9 @@
 
 use super::SINGULAR;
 
+/// The most unknowns of a [`LeastSquares`] problem, whose factor then takes 32 GB.
+const MOST_UNKNOWNS: usize = 1 << 16;
+
 /// Solves A x = `right` for a symmetric positive-definite A, by Cholesky's method.
 ///
 /// `matrix` holds A row by row; only its lower triangle is read. `None` when the sizes disagree or A is not
@@ -93,8 +96,11 @@ impl LinearFit {
 }
 
 impl LeastSquares {
-    /// A problem with no equations yet.
+    /// A problem with no equations yet. One of over 65,536 unknowns has no solution.
     pub fn new(unknowns: usize) -> Self {
+        if unknowns > MOST_UNKNOWNS {
+            return Self { residual_sum: f64::NAN, ..Self::new(0) };
+        }
         let incoming = vec![0.0; unknowns + 1];
         Self { upper: vec![incoming.clone(); unknowns], incoming, residual_sum: 0.0, equations: 0 }
     }

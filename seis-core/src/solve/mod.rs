@@ -7,8 +7,10 @@
 //! | Positive-definite system of any size | [`solve_symmetric`] |
 //! | Weighted linear least squares with covariance | [`LeastSquares`] |
 //! | Non-linear least squares, or any cost, within bounds | [`Search`] |
+//! | Damped steps on equations of your own | [`Damping`] |
 //! | Minimum of a function of one variable | [`minimize_scalar`] |
 //! | Straight line with standard errors | [`Line`] |
+//! | Regression on two variables | [`Plane`] |
 //! | Order statistics | [`median`], [`quantile`], [`median_absolute_deviation`] |
 //! | How unlikely a count is | [`binomial_surprise`] |
 //!
@@ -34,16 +36,20 @@
 #![allow(clippy::needless_range_loop)]
 
 mod chance;
+mod damping;
 mod fixed;
 mod linear;
 mod order;
+mod plane;
 mod scalar;
 mod search;
 
 pub use chance::binomial_surprise;
+pub use damping::{Attempt, Damping};
 pub use fixed::{Cholesky, SymmetricEigen};
 pub use linear::{LeastSquares, Line, LinearFit, solve_symmetric};
 pub use order::{MAD_TO_SIGMA, median, median_absolute_deviation, quantile, quantile_in_place};
+pub use plane::Plane;
 pub use scalar::minimize_scalar;
 pub use search::{Minimum, NonlinearFit, Search};
 

@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use super::Cholesky;
+use super::{Attempt, Cholesky, Damping};
 
 /// Where a local search starts, how far it may go and when it stops.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -80,13 +80,14 @@ impl<const N: usize> Search<N> {
     /// Minimises the sum of squares of the `count` values that `residuals` writes (Marquardt, 1963), with
     /// derivatives by finite differences that stay within the bounds.
     ///
-    /// `None` when the search is ill-formed (reversed bounds, a scale that is not positive) or the residuals at
-    /// the start are not finite.
+    /// `None` when the search is ill-formed (reversed bounds, a scale that is not positive, a count over 2³²) or
+    /// the residuals at the start are not finite.
     pub fn levenberg_marquardt(
         &self,
         count: usize,
         mut residuals: impl FnMut(&[f64; N], &mut [f64]),
     ) -> Option<NonlinearFit<N>> {
+        u32::try_from(count).ok()?;
         let mut moved = vec![0.0; count];
         self.descend(count, |at, values, jacobian| {
             let Some(jacobian) = jacobian else { return residuals(at, values) };
@@ -110,6 +111,7 @@ impl<const N: usize> Search<N> {
         count: usize,
         mut model: impl FnMut(&[f64; N], &mut [f64], &mut [[f64; N]]),
     ) -> Option<NonlinearFit<N>> {
+        u32::try_from(count).ok()?;
         let mut latest = vec![[0.0; N]; count];
         self.descend(count, |at, values, jacobian| match jacobian {
             None => model(at, values, &mut latest),
@@ -130,22 +132,32 @@ impl<const N: usize> Search<N> {
         let mut residual_sum = Some(squares(&values)).filter(|sum| sum.is_finite())?;
         model(&at, &mut values, Some(&mut jacobian));
         let (mut normal, mut downhill) = normal_equations(&jacobian, &values);
-        let (mut damping, mut converged) = (1e-3, false);
-        for _ in 0..self.max_iterations {
-            let Some(step) = self.damped_step(&at, normal, downhill, damping) else { break };
-            let trial = self.inside(from_fn(|j| at[j] + step[j]));
-            model(&trial, &mut values, None);
-            let trial_sum = squares(&values);
-            if trial_sum < residual_sum {
-                (at, residual_sum, damping) = (trial, trial_sum, (0.2 * damping).max(1e-12));
+        let (mut damping, mut left, mut converged) =
+            (Damping::MARQUARDT, self.max_iterations, false);
+        let mut solvable = true;
+        while !converged && solvable && left > 0 {
+            let lowered = damping.step(|lambda| {
+                let Some(step) = self.damped_step(&at, normal, downhill, lambda) else {
+                    solvable = false;
+                    return Attempt::Stuck;
+                };
+                left -= 1;
+                converged = (0..N).all(|j| step[j].abs() <= self.tolerance * self.scale[j]);
+                let trial = self.inside(from_fn(|j| at[j] + step[j]));
+                model(&trial, &mut values, None);
+                let trial_sum = squares(&values);
+                if trial_sum < residual_sum {
+                    (at, residual_sum) = (trial, trial_sum);
+                    return Attempt::Lower;
+                }
+                if converged || left == 0 { Attempt::Stuck } else { Attempt::Higher }
+            });
+            if lowered {
                 model(&at, &mut values, Some(&mut jacobian));
                 (normal, downhill) = normal_equations(&jacobian, &values);
             } else {
-                damping *= 8.0;
-            }
-            converged = (0..N).all(|j| step[j].abs() <= self.tolerance * self.scale[j]);
-            if converged {
-                break;
+                // Where even the shortest step leads uphill, this is the bottom.
+                converged |= solvable && left > 0;
             }
         }
         Some(NonlinearFit {

@@ -26,7 +26,7 @@ const LONGEST_STREAM: u64 = 4 << 30;
 /// Records are joined in whatever order they are stored, but nothing is dropped: data that the file holds twice
 /// appears twice. To read many files as one recording, use an [`Archive`](crate::waveform::Archive).
 #[derive(Debug, Clone, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct WaveformFile<S = Vec<f64>> {
     /// The format, as told from the content.
@@ -39,7 +39,7 @@ pub struct WaveformFile<S = Vec<f64>> {
 
 /// A trace as a file has it, which may be without a name or a date.
 #[derive(Debug, Clone, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct StoredTrace<S = Vec<f64>> {
     /// The channel, if the file or an [`ImportRule`] names it.
@@ -61,7 +61,7 @@ pub struct StoredTrace<S = Vec<f64>> {
 
 /// What a trace's raw samples come to.
 #[derive(Debug, Clone, Copy, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct SampleSummary {
     /// How many there are; never zero.
@@ -78,14 +78,7 @@ pub struct SampleSummary {
     pub sum: f64,
 }
 
-seis_core::approx_by_fields!(SampleSummary, |s| [
-    s.count as f64,
-    s.first,
-    s.last,
-    s.min,
-    s.max,
-    s.sum
-]);
+seis_core::approx_by_parts!(SampleSummary, close [first, last, min, max, sum], equal [count]);
 
 impl StoredTrace {
     /// The trace with `scale` applied. One without a name gets an empty one, and one without a date starts near 1970.

@@ -19,7 +19,7 @@ pub struct Wadati {
     pub pairs: usize,
 }
 
-seis_core::approx_by_fields!(Wadati, |w| [w.vp_vs, w.vp_vs_sigma, w.pairs as f64]);
+seis_core::approx_by_parts!(Wadati, close [vp_vs, vp_vs_sigma], equal [pairs]);
 
 /// The picks that are not switched off.
 fn live(picks: &[Pick]) -> impl Iterator<Item = &Pick> {

@@ -71,11 +71,11 @@ pub struct Calibration {
     pub rms_after_s: f64,
 }
 
-seis_core::approx_by_fields!(Calibration, |c| c
-    .corrections
-    .iter()
-    .flat_map(|correction| [correction.p_delay_s, correction.s_delay_s])
-    .chain([c.vp_factor, c.vs_factor, c.rms_before_s, c.rms_after_s]));
+seis_core::approx_by_parts!(
+    Calibration,
+    close [corrections, vp_factor, vs_factor, rms_before_s, rms_after_s],
+    equal [events]
+);
 
 /// The most rounds of locating and correcting.
 const ROUNDS: usize = 20;

@@ -1,6 +1,6 @@
 //! A trial solution, and Geiger's method for improving it.
 
-use seis_core::solve::{Cholesky, quantile_in_place};
+use seis_core::solve::{Attempt, Cholesky, Damping, quantile_in_place};
 use seis_core::{Bounds, Point, simd};
 
 use super::Norm;
@@ -52,7 +52,7 @@ impl Fit {
         let mut spare = Vec::with_capacity(fit.rows.len());
         let last = Loss::of(norm, data.freedom());
         let first = if norm == Norm::Robust { Loss::Gentle } else { last };
-        let mut damping = 0.0;
+        let mut damping = Damping::GAUSS_NEWTON;
         for _ in 0..40 {
             let gain = fit.step(data, volume, first, &mut damping, &mut spare);
             fit.scale.learn(data, &fit.rows, fit.origin_s);
@@ -95,35 +95,30 @@ impl Fit {
         data: &Data,
         volume: Bounds,
         loss: Loss,
-        damping: &mut f64,
+        damping: &mut Damping,
         spare: &mut Vec<Row>,
     ) -> f64 {
         let (normal, downhill, cost) = simd::dispatch(
             #[inline(always)]
             || self.equations(loss),
         );
-        for _ in 0..12 {
-            let Some(change) = bounded_step(normal, downhill, *damping, self.position, volume)
-            else {
-                return 0.0;
+        let mut gain: f64 = 0.0;
+        let lowered = damping.step(|lambda| {
+            let Some(change) = bounded_step(normal, downhill, lambda, self.position, volume) else {
+                return Attempt::Stuck;
             };
-            let gain: f64 = change.iter().zip(downhill).map(|(a, b)| a * b).sum();
+            gain = change.iter().zip(downhill).map(|(a, b)| a * b).sum();
             let position = volume.clamp(self.position + [change[0], change[1], change[2]].into());
             let origin_s = self.origin_s + change[3];
             data.predict::<true>(position, spare);
             if loss.total(spare, origin_s, &self.scale.precision) <= cost {
                 std::mem::swap(&mut self.rows, spare);
                 (self.position, self.origin_s) = (position, origin_s);
-                *damping *= 0.1;
-                return gain;
+                return Attempt::Lower;
             }
-            if gain.abs() < 1e-6 {
-                break;
-            }
-            *damping = (*damping * 8.0).max(1e-3);
-        }
-        *damping = 0.0;
-        0.0
+            if gain.abs() < 1e-6 { Attempt::Stuck } else { Attempt::Higher }
+        });
+        if lowered { gain } else { 0.0 }
     }
 
     /// Whether each datum agrees with the rest.

@@ -48,11 +48,7 @@ pub struct AmplitudeFit {
     pub misfit: f64,
 }
 
-seis_core::approx_by_fields!(AmplitudeFit, |fit| fit
-    .position
-    .to_array()
-    .into_iter()
-    .chain([fit.misfit]));
+seis_core::approx_by_parts!(AmplitudeFit, close [position, covariance, misfit]);
 
 /// Locates without any times of arrival, from how amplitudes fall off across the array:
 ///

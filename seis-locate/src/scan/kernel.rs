@@ -16,13 +16,7 @@ pub struct StackMaximum {
     pub nodes: Vec<u32>,
 }
 
-seis_core::approx_by_fields!(
-    StackMaximum,
-    |m| m.values.iter().map(|&x| f64::from(x)),
-    and | a,
-    b,
-    _epsilon | a.nodes == b.nodes
-);
+seis_core::approx_by_parts!(StackMaximum, close[values], equal[nodes]);
 
 /// Computes S(node, t) = Σᵢ `traces[i][t + delays[node][i]]` for t below `samples`, and keeps its maximum over nodes.
 ///

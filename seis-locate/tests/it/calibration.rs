@@ -74,6 +74,9 @@ fn a_catalogue_or_four_blasts_give_delays_and_speeds_that_locate_other_events() 
         );
         assert_relative_eq!([p, s][..], [1.03, 0.98][..], epsilon = 0.002);
         assert!(before > 4.0 && after < 0.6 && found.rms_after_s < 1.2e-4);
+        let mut renamed = found.clone();
+        renamed.corrections[0].sensor.push('x');
+        approx::assert_relative_ne!(found, renamed, max_relative = 0.1);
     }
 }
 

@@ -7,7 +7,7 @@ use seis_core::{
     Constraint, InversionMethod, MechanismQuality, MomentTensor, Phase, Polarity, SensorId,
 };
 
-use super::PulseArea;
+use super::area::PulseArea;
 use crate::inversion::{MODEL_ERROR, System, appraise, noise_test, unknowns};
 use crate::{Error, MtSettings, MtSolution, PulseAreaFit};
 

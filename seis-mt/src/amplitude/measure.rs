@@ -9,7 +9,7 @@ use std::ops::Range;
 use seis_core::solve::{Cholesky, median, minimize_scalar};
 use seis_core::{Phase, Rejection};
 
-use super::PulseArea;
+use super::area::PulseArea;
 use crate::recordings::{Motion, Site};
 use crate::spectrum::Spectra;
 use crate::{Error, Recordings};

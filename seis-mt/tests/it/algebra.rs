@@ -185,3 +185,28 @@ proptest! {
         prop_assert!(decompose(&tensor).is_ok());
     }
 }
+
+#[test]
+fn mechanisms_agree_only_in_every_field() {
+    let shear = decompose(&MomentTensor::from_ned([0.0, 0.0, 0.0, 1e9, 0.0, 0.0])).unwrap();
+    let mut other = shear.clone();
+    other.shares.dc_pct = 99.9;
+    approx::assert_relative_eq!(shear, other, max_relative = 0.01);
+    other.shares.dc_pct = 0.0;
+    approx::assert_relative_ne!(shear, other, max_relative = 0.01);
+}
+
+#[cfg(feature = "serde")]
+#[test]
+fn fits_of_pulses_agree_only_in_every_field() {
+    let fit = |takeoff_deg: f64, used: bool| -> seis_mt::PulseAreaFit {
+        serde_json::from_value(serde_json::json!({
+            "channel": "XM.A..GPZ", "phase": "P", "azimuth_deg": 10, "takeoff_deg": takeoff_deg,
+            "observed_m_s": 1, "fitted_m_s": 1, "used": used,
+        }))
+        .unwrap()
+    };
+    approx::assert_abs_diff_eq!(fit(30.0, true), fit(30.5, true), epsilon = 1.0);
+    approx::assert_abs_diff_ne!(fit(30.0, true), fit(60.0, true), epsilon = 1.0);
+    approx::assert_abs_diff_ne!(fit(30.0, true), fit(30.0, false), epsilon = 1.0);
+}

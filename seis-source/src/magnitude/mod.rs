@@ -19,7 +19,7 @@ mod modified;
 mod nuttli;
 mod richter;
 
-use seis_core::{Energy, Invalid, Ml, Mn, Moment, Mw, approx_by_fields};
+use seis_core::{Energy, Invalid, Ml, Moment, Mw, approx_by_parts};
 
 pub use modified::ModifiedMl;
 pub use nuttli::{MomentRelation, ml_from_mn, mn_from_ml, nuttli, nuttli_canada};
@@ -27,7 +27,7 @@ pub use richter::{MlReading, Richter, wood_anderson};
 
 /// A value from an empirical relation, and whether the relation holds there.
 #[derive(Debug, Clone, Copy, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Ranged<T> {
     /// What the formula gives.
@@ -51,16 +51,11 @@ impl<T> Ranged<T> {
     }
 }
 
-macro_rules! approx_ranged {
-    ($($type:ty),+) => {$(
-        approx_by_fields!(Ranged<$type>, |r| [f64::from(r.value)], and |a, b, _| a.in_range == b.in_range);
-    )+};
-}
-approx_ranged!(f64, Energy, Ml, Mn, Moment);
+approx_by_parts!(Ranged<T>, close[value], equal[in_range]);
 
 /// A scale fitted to a site's own data.
 #[derive(Debug, Clone, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct ScaleFit<T> {
     /// The scale, with the range of the data as its range.
@@ -71,12 +66,7 @@ pub struct ScaleFit<T> {
     pub count: usize,
 }
 
-macro_rules! approx_fits {
-    ($($type:ty),+) => {$(
-        approx_by_fields!(ScaleFit<$type>, |fit| fit.scale.numbers().chain([fit.rms, fit.count as f64]));
-    )+};
-}
-approx_fits!(ModifiedMl, MomentRelation, Richter);
+approx_by_parts!(ScaleFit<T>, close [scale, rms], equal [count]);
 
 /// Mw = ⅔ log10 M0 − `constant`, to compare with a catalogue that uses 6.03 or 6.0 in place of
 /// the 6.067 of [`Moment::mw`].

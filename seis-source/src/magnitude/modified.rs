@@ -1,7 +1,7 @@
 //! Local magnitude from energy and moment.
 
-use seis_core::solve::LeastSquares;
-use seis_core::{Energy, Invalid, Ml, Moment, approx_by_fields};
+use seis_core::solve::Plane;
+use seis_core::{Energy, Invalid, Ml, Moment, approx_by_parts};
 
 use super::{Ranged, ScaleFit, finite, range_of};
 use crate::error::{Error, at_least, check_range};
@@ -21,7 +21,7 @@ seis_core::checked_serde! {
     }
 }
 
-approx_by_fields!(ModifiedMl, |scale| scale.numbers());
+approx_by_parts!(ModifiedMl, close [a, b, c, range]);
 
 impl ModifiedMl {
     /// Garpenberg, a hard-rock mine: 0.344, 0.516, −6.572, checked from ML −1.4 to 0.1.
@@ -45,10 +45,6 @@ impl ModifiedMl {
         self.range.map_or(Ok(()), |range| check_range("range", range))
     }
 
-    pub(super) fn numbers(&self) -> impl Iterator<Item = f64> {
-        self.coefficients().into_iter()
-    }
-
     /// a, b and c.
     pub fn coefficients(&self) -> [f64; 3] {
         [self.a, self.b, self.c]
@@ -66,17 +62,16 @@ impl ModifiedMl {
     /// With fewer than five events, or if their energies follow from their moments.
     pub fn calibrate(events: &[(Energy, Moment, Ml)]) -> Result<ScaleFit<Self>, Error> {
         at_least("events of known ML", events.len(), 5)?;
-        let mut system = LeastSquares::new(3);
-        for (energy, moment, ml) in events {
-            system.add(&[energy.value().log10(), moment.value().log10(), 1.0], ml.value(), 1.0);
-        }
-        let fit = system.solve().ok_or(Error::Undetermined {
+        let points = events.iter().map(|(energy, moment, ml)| {
+            [energy.value().log10(), moment.value().log10(), ml.value()]
+        });
+        let fit = Plane::fit(&points.collect::<Vec<_>>()).ok_or(Error::Undetermined {
             what: "the coefficients of ML",
             cure: "give events that differ in size and in apparent stress",
         })?;
         let range = range_of(events.iter().map(|(.., ml)| ml.value()));
-        let scale =
-            Self::new(fit.parameters[0], fit.parameters[1], fit.parameters[2], Some(range))?;
+        let [a, b, c] = fit.coefficients;
+        let scale = Self::new(a, b, c, Some(range))?;
         Ok(ScaleFit {
             scale,
             rms: (fit.residual_sum / events.len() as f64).sqrt(),

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use seis_core::solve::Line;
-use seis_core::{Invalid, Ml, Mn, Moment, approx_by_fields};
+use seis_core::{Invalid, Ml, Mn, Moment, approx_by_parts};
 
 use super::{Ranged, ScaleFit, finite, range_of};
 use crate::error::{Error, at_least, check_range};
@@ -63,7 +63,7 @@ seis_core::checked_serde! {
     }
 }
 
-approx_by_fields!(MomentRelation, |relation| relation.numbers());
+approx_by_parts!(MomentRelation, close [slope, intercept, range]);
 
 impl MomentRelation {
     /// Eastern Canada: 0.94 and 1.32, from MN 0.9 to 4.2 (Hasegawa, 1983).
@@ -84,10 +84,6 @@ impl MomentRelation {
         Invalid::unless_within("slope", self.slope, 0.1, 10.0)?;
         Invalid::unless_within("intercept", self.intercept, -100.0, 100.0)?;
         check_range("range", self.range)
-    }
-
-    pub(super) fn numbers(&self) -> impl Iterator<Item = f64> {
-        self.coefficients().into_iter()
     }
 
     /// The slope and the intercept.

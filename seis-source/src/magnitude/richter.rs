@@ -6,7 +6,7 @@ use std::f64::consts::TAU;
 use seis_core::num_complex::Complex64;
 use seis_core::signal::{self, Passband};
 use seis_core::solve::LeastSquares;
-use seis_core::{Invalid, Ml, Motion, Response, SampleRate, approx_by_fields};
+use seis_core::{Invalid, Ml, Motion, Response, SampleRate, approx_by_parts};
 
 use super::{Ranged, ScaleFit, range_of};
 use crate::error::{Error, at_least, check_range};
@@ -68,7 +68,10 @@ seis_core::checked_serde! {
     }
 }
 
-approx_by_fields!(Richter, |scale| scale.numbers());
+approx_by_parts!(
+    Richter,
+    close [spreading, attenuation_per_km, constant, range_km, sensors]
+);
 
 /// One sensor's amplitude of an event whose ML is known.
 #[derive(Debug, Clone, PartialEq)]
@@ -139,10 +142,6 @@ impl Richter {
             Invalid::unless_finite(name, term)?;
         }
         check_range("range_km", self.range_km)
-    }
-
-    pub(super) fn numbers(&self) -> impl Iterator<Item = f64> {
-        self.coefficients().into_iter().chain(self.sensors.values().copied())
     }
 
     /// `spreading`, `attenuation_per_km` and `constant`.

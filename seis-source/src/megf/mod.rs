@@ -4,7 +4,7 @@ mod clusters;
 mod problem;
 
 use seis_core::solve::median;
-use seis_core::{Energy, Moment, Phase, Progress, Stress, approx_by_fields};
+use seis_core::{Energy, Moment, Phase, Progress, Stress, approx_by_parts};
 
 use self::problem::Problem;
 use crate::{Error, EventSize, Integrals, SourceSettings, SpectralModel, SpectralShape, Spectrum};
@@ -17,7 +17,7 @@ use crate::{double_couple_moment, stress_drop};
 /// of every pair of events at every receiver. Ratios tell corners apart only where these differ,
 /// so the events should span at least one unit of magnitude.
 #[derive(Debug, Clone, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Megf {
     /// The events in the order given; `None` for one that shares no frequency with another.
@@ -28,15 +28,11 @@ pub struct Megf {
     pub misfit: f64,
 }
 
-approx_by_fields!(Megf, |megf| {
-    let numbers =
-        |event: &Option<ClusterEvent>| event.as_ref().map_or([None; 4], |e| e.numbers().map(Some));
-    megf.events.iter().flat_map(numbers).chain([Some(megf.misfit)])
-});
+approx_by_parts!(Megf, close [events, receivers, misfit]);
 
 /// One event of a cluster, free of path and site.
 #[derive(Debug, Clone, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct ClusterEvent {
     /// Its spectrum. Ratios cannot give the level of the whole cluster, so that is set by taking
@@ -61,17 +57,15 @@ pub struct ClusterEvent {
     pub stress_drop: Option<Stress>,
 }
 
-impl ClusterEvent {
-    fn numbers(&self) -> [f64; 4] {
-        [self.model.plateau, self.model.corner.value(), self.relative_moment, self.log_corner_sigma]
-    }
-}
-
-approx_by_fields!(ClusterEvent, |event| event.numbers());
+approx_by_parts!(
+    ClusterEvent,
+    close [model, relative_moment, log_corner_sigma, integrals, energy, moment, radius_m, stress_drop],
+    equal [corner_in_band]
+);
 
 /// What path and site do to the amplitude at one receiver, spreading aside.
 #[derive(Debug, Clone, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct ReceiverCurve {
     /// The receiver's number.
@@ -82,7 +76,7 @@ pub struct ReceiverCurve {
     pub gain: Vec<f64>,
 }
 
-approx_by_fields!(ReceiverCurve, |curve| [curve.hz.as_slice(), &curve.gain].concat());
+approx_by_parts!(ReceiverCurve, close [hz, gain], equal [receiver]);
 
 impl Megf {
     /// Fits events given as their spectra, each with the number of its receiver.

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::f64::consts::LOG10_E;
 
-use seis_core::solve::{median, solve_symmetric};
+use seis_core::solve::{Attempt, Damping, median, solve_symmetric};
 use seis_core::{Frequency, Progress};
 
 use super::{ClusterEvent, Megf, ReceiverCurve};
@@ -94,19 +94,18 @@ impl Problem {
     /// Levenberg-Marquardt steps, with the radiation constants refitted after each.
     pub fn solve(mut self, progress: &dyn Progress) -> Result<Megf, Error> {
         const ROUNDS: u64 = 60;
-        let (mut at, mut damping) = (self.start.clone(), 1e-3);
+        let (mut at, mut damping) = (self.start.clone(), Damping::MARQUARDT);
         for round in 0..ROUNDS {
             progress.report("spectral ratios", round, ROUNDS)?;
             let (before, cost) = (at.clone(), self.cost(&at));
             let (normal, downhill) = self.normal_equations(&at);
-            while damping < 1e6 {
-                let trial = self.step(&before, &normal, &downhill, damping);
-                if let Some(trial) = trial.filter(|trial| self.cost(trial) <= cost) {
-                    (at, damping) = (trial, (0.2 * damping).max(1e-9));
-                    break;
+            damping.step(|lambda| match self.step(&before, &normal, &downhill, lambda) {
+                Some(trial) if self.cost(&trial) <= cost => {
+                    at = trial;
+                    Attempt::Lower
                 }
-                damping *= 8.0;
-            }
+                _ => Attempt::Higher,
+            });
             let moved = self.update_radiation(&at);
             if at.iter().zip(&before).all(|(a, b)| (a - b).abs() < 1e-4) && moved < 1e-3 {
                 break;

@@ -26,8 +26,10 @@ const MOST_FREEDOM: f64 = 10.0;
 
 /// One band of a sensor's spectrum, corrected to the source, in (m²·s)².
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Band {
     /// Its place in [`CENTRES_HZ`].
+    #[cfg_attr(feature = "serde", serde(deserialize_with = "band_index"))]
     pub index: usize,
     /// The power of signal and noise together.
     pub power: f64,
@@ -36,7 +38,18 @@ pub(crate) struct Band {
     pub freedom: f64,
 }
 
+seis_core::approx_by_parts!(Band, close [power, noise, freedom], equal [index]);
+
+#[cfg(feature = "serde")]
+fn band_index<'de, D: serde::Deserializer<'de>>(input: D) -> Result<usize, D::Error> {
+    let index: usize = serde::Deserialize::deserialize(input)?;
+    CENTRES_HZ.get(index).map(|_| index).ok_or_else(|| {
+        serde::de::Error::custom(format!("band {index} is not among the {}", CENTRES_HZ.len()))
+    })
+}
+
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Observation {
     pub bands: Vec<Band>,
     /// The part of the wave's power that the channels see: 1 for a triaxial sensor.
@@ -45,6 +58,8 @@ pub(crate) struct Observation {
     pub spreading_m: f64,
     pub free_surface: bool,
 }
+
+seis_core::approx_by_parts!(Observation, close [bands, share, spreading_m], equal [free_surface]);
 
 impl Observation {
     pub fn spectrum(&self, min_snr: f64) -> Option<Spectrum> {

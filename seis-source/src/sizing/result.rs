@@ -1,8 +1,7 @@
 //! What sizing an event gives.
 
 use seis_core::{
-    Energy, Frequency, Ml, Mn, Moment, Phase, Rock, SourceParameters, TimeSpan, approx_by_fields,
-    approx_by_parts,
+    Energy, Frequency, Ml, Mn, Moment, Phase, Rock, SourceParameters, TimeSpan, approx_by_parts,
 };
 
 use super::measure::Observation;
@@ -11,7 +10,7 @@ use crate::{Attenuation, Integrals, PeakMotion, RadiusModel, SpectralFit, Spectr
 
 /// The size of one event, with all that it rests on.
 #[derive(Debug, Clone, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct EventSize {
     /// The values for the catalogue. What is missing has a flag that says why.
@@ -26,20 +25,15 @@ pub struct EventSize {
     pub corner_phase: Option<Phase>,
     /// The jackknife errors; `None` with fewer than three sensors.
     pub log_sigma: Option<LogSigmas>,
-    /// Each sensor that has a record, in the order of the records. They are not serialized.
-    #[cfg_attr(feature = "serde", serde(skip))]
+    /// Each sensor that has a record, in the order of the records.
+    #[cfg_attr(feature = "serde", serde(default))]
     pub sensors: Vec<SensorSize>,
 }
 
-approx_by_fields!(
+approx_by_parts!(
     EventSize,
-    |size| {
-        let found = &size.parameters;
-        [found.moment.map(f64::from), found.corner.map(f64::from), found.energy.map(f64::from)]
-    },
-    and | a,
-    b,
-    _ | a.parameters.flags == b.parameters.flags
+    close [parameters, rock, p, s, log_sigma, sensors],
+    equal [corner_phase]
 );
 
 impl EventSize {
@@ -74,7 +68,7 @@ impl EventSize {
 
 /// The stack of one phase over the sensors, and what follows from it.
 #[derive(Debug, Clone, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct PhaseSize {
     /// The RMS over the focal sphere of displacement times distance, in m²·s, with noise and
@@ -96,11 +90,11 @@ pub struct PhaseSize {
     pub sensors: usize,
 }
 
-approx_by_fields!(PhaseSize, |size| [
-    size.moment.value(),
-    size.fit.model.corner.value(),
-    size.energy.value()
-]);
+approx_by_parts!(
+    PhaseSize,
+    close [spectrum, noise, fit, integrals, moment, energy, attenuation],
+    equal [sensors]
+);
 
 impl PhaseSize {
     /// The integrals corrected for bandwidth without the fit, whose t* alone is used: a second
@@ -115,7 +109,7 @@ impl PhaseSize {
 /// It covers the radiation pattern, sites and noise. It does not cover errors that all sensors
 /// share, such as a wrong Q, density or spectral shape.
 #[derive(Debug, Clone, Copy, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct LogSigmas {
     /// Of moment, and of potency. That of Mw is two thirds of it.
@@ -150,6 +144,8 @@ approx_by_parts!(
 
 /// Why a sensor or a channel gave no spectrum.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Omission {
     /// The travel-time model has no arrival there, and there are no picks.
@@ -185,6 +181,7 @@ impl Omission {
 
 /// What one sensor saw of an event.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct SensorSize {
     /// The sensor's index in the array.
@@ -208,18 +205,10 @@ pub struct SensorSize {
     pub mn: Option<Ranged<Mn>>,
 }
 
-approx_by_fields!(
+approx_by_parts!(
     SensorSize,
-    |size| {
-        let phases =
-            Phase::BOTH.map(|phase| size.phase(phase).ok().map_or([None; 3], SensorPhase::numbers));
-        let own =
-            [Some(size.distance_m), size.peak.map(|peak| peak.velocity_m_s), size.wood_anderson_m];
-        [own, phases[0], phases[1]].concat()
-    },
-    and | a,
-    b,
-    _ | a.sensor == b.sensor
+    close [distance_m, p, s, peak, wood_anderson_m, ml, mn],
+    equal [sensor, omitted]
 );
 
 impl SensorSize {
@@ -238,6 +227,7 @@ impl SensorSize {
 
 /// One phase at one sensor. Its values hold the radiation pattern towards that sensor.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct SensorPhase {
     /// The window of the spectrum.
@@ -254,17 +244,12 @@ pub struct SensorPhase {
     pub(crate) observation: Observation,
 }
 
-approx_by_fields!(SensorPhase, |seen| seen.numbers());
+approx_by_parts!(
+    SensorPhase,
+    close [window, travel_s, moment, energy, time_domain_energy, observation]
+);
 
 impl SensorPhase {
-    fn numbers(&self) -> [Option<f64>; 3] {
-        [
-            self.moment.map(f64::from),
-            self.energy.map(f64::from),
-            self.time_domain_energy.map(f64::from),
-        ]
-    }
-
     /// The corrected spectrum in m²·s, where the signal's amplitude is at least twice the noise's.
     pub fn spectrum(&self) -> Option<Spectrum> {
         self.observation.spectrum(2.0)

@@ -5,6 +5,7 @@ mod magnitudes;
 mod mine;
 mod published;
 mod refusals;
+mod results;
 mod sizing;
 mod spectra;
 

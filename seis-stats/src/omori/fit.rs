@@ -35,7 +35,11 @@ pub struct OmoriFit {
     pub recovery: Option<RecoveryTime>,
 }
 
-seis_core::approx_by_fields!(OmoriFit, |it| it.numbers());
+seis_core::approx_by_parts!(
+    OmoriFit,
+    close [law, log_likelihood, likelihood_ratio, recovery],
+    equal [events]
+);
 
 /// [`Omori::time_to_background`] with its 95% profile-likelihood interval, in the law's unit.
 ///
@@ -90,13 +94,6 @@ impl OmoriFit {
             });
         }
         Ok(fit)
-    }
-
-    fn numbers(&self) -> Vec<Option<f64>> {
-        let Omori { background, k, c, p } = self.law;
-        let own = [background, k, c, p, self.log_likelihood, self.likelihood_ratio].map(Some);
-        let recovery = self.recovery.map(|r| [Some(r.time), Some(r.earliest), r.latest]);
-        own.into_iter().chain(recovery.into_iter().flatten()).collect()
     }
 
     /// Whether the decay explains the events better than a steady rate does, at the 1% level.

@@ -24,11 +24,11 @@ pub struct CatalogueScore {
     pub mw_error: Option<f64>,
 }
 
-seis_core::approx_by_fields!(CatalogueScore, |score| {
-    let counts = [score.simulated, score.found, score.extra, score.right_kind];
-    let errors = [score.location_error_m, score.mw_error];
-    counts.map(|count| Some(count as f64)).into_iter().chain(errors)
-});
+seis_core::approx_by_parts!(
+    CatalogueScore,
+    close [location_error_m, mw_error],
+    equal [simulated, found, extra, right_kind]
+);
 
 impl SyntheticMine {
     /// Pairs each true event with the entry nearest in origin time, if that is within half the time

@@ -20,7 +20,7 @@ const MOST_DAMAGE: usize = 100;
 
 /// A place in a file that could not be read.
 #[derive(Debug, Clone, PartialEq, Eq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Damage {
     /// Bytes from the start of the file.
