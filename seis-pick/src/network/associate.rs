@@ -14,7 +14,7 @@ const S_FAVOUR: f32 = 0.9;
 
 /// A trial event.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Hypothesis {
+pub(crate) struct Hypothesis {
     pub position: Point,
     /// The origin, in seconds after the pool's reference time.
     pub origin: f64,
@@ -23,14 +23,16 @@ pub(super) struct Hypothesis {
 
 /// An onset's vote, with its time counted from the anchor's.
 #[derive(Debug, Clone, Copy)]
-struct Vote {
-    time: f32,
-    blur: f32,
-    weight: f32,
+pub(crate) struct Vote {
+    pub time: f32,
+    /// How far its time may be from the arrival that caused it.
+    pub blur: f32,
+    /// What it counts for as a P, and as an S.
+    pub weights: [f32; 2],
 }
 
 /// The votes of the free onsets near one anchor.
-pub(super) struct Ballot<'a> {
+pub(crate) struct Ballot<'a> {
     site: &'a Site<'a>,
     anchor_sensor: usize,
     anchor_time: f64,
@@ -47,39 +49,53 @@ impl<'a> Ballot<'a> {
                 .map(|(_, onset)| Vote {
                     time: (onset.time - anchor_time) as f32,
                     blur: site.blur_s(onset) as f32,
-                    weight: site.weight(onset) as f32,
+                    weights: [1.0, S_FAVOUR].map(|favour| favour * site.weight(onset) as f32),
                 })
                 .collect();
             (!votes.is_empty()).then_some((sensor, votes))
         });
-        Self { site, anchor_sensor: anchor.sensor, anchor_time, votes: votes.collect() }
+        Self::of_votes(site, anchor.sensor, anchor_time, votes.collect())
+    }
+
+    /// The ballot of each listed sensor's votes. The anchor's own must be among them.
+    pub fn of_votes(
+        site: &'a Site<'a>,
+        anchor_sensor: usize,
+        anchor_time: f64,
+        votes: Vec<(usize, Vec<Vote>)>,
+    ) -> Self {
+        Self { site, anchor_sensor, anchor_time, votes }
     }
 
     /// The best trial events that have the anchor for one of their arrivals: as P and as S, best first.
     pub fn best(&self) -> Vec<Hypothesis> {
-        let best_as = |phase: Phase| {
-            let (mut best, mut bar) = (None::<Hypothesis>, (0.0, 0.0));
-            for level in &self.site.lattice.levels {
-                let origins: Vec<f32> =
-                    level.row(self.anchor_sensor, phase).iter().map(|time| -time).collect();
-                // Coarser cubes forgive more, so one that does not beat a finer one has nothing to add.
-                let Some(start) = self
-                    .winner(level, &origins)
-                    .filter(|start| start.score > bar.0 || level.cell_m < bar.1)
-                else {
-                    continue;
-                };
-                bar = (start.score, level.cell_m);
-                let refined = self.refine(start, level.cell_m, phase);
-                best = refined
-                    .filter(|refined| best.is_none_or(|best| refined.score > best.score))
-                    .or(best);
-            }
-            best.map(|best| Hypothesis { origin: best.origin + self.anchor_time, ..best })
-        };
-        let mut best: Vec<Hypothesis> = Phase::BOTH.into_iter().filter_map(best_as).collect();
+        let mut best: Vec<Hypothesis> =
+            Phase::BOTH.into_iter().filter_map(|phase| self.best_as(phase)).collect();
         best.sort_by(|a, b| b.score.total_cmp(&a.score));
         best
+    }
+
+    /// The best trial event that has the anchor for its arrival of one phase.
+    pub fn best_as(&self, phase: Phase) -> Option<Hypothesis> {
+        let (mut best, mut bar) = (None::<Hypothesis>, (0.0, 0.0));
+        for level in &self.site.lattice.levels {
+            let origins: Vec<f32> =
+                level.row(self.anchor_sensor, phase).iter().map(|time| -time).collect();
+            // Larger cells accept larger misses, and so gather more votes by chance. If their winner
+            // still has no more than that of smaller cells, it is not worth refining.
+            let Some(start) = self
+                .winner(level, &origins)
+                .filter(|start| start.score > bar.0 || level.cell_m < bar.1)
+            else {
+                continue;
+            };
+            bar = (start.score, level.cell_m);
+            let refined = self.refine(start, level.cell_m, phase);
+            best = refined
+                .filter(|refined| best.is_none_or(|best| refined.score > best.score))
+                .or(best);
+        }
+        best.map(|best| Hypothesis { origin: best.origin + self.anchor_time, ..best })
     }
 
     /// Walks uphill through ever smaller cubes, letting the origin drift from the anchor.
@@ -153,16 +169,18 @@ impl<'a> Ballot<'a> {
                     let (best_p, best_s) = (&mut best_p[..count], &mut best_s[..count]);
                     for vote in votes {
                         for node in 0..count {
-                            let value = |time: f32, coarse: f32| {
+                            let value = |time: f32, coarse: f32, weight: f32| {
                                 let width = coarse
                                     + vote.blur
                                     + error * if time < longest { time } else { longest };
                                 let miss = (vote.time - origins[node] - time).abs() / width;
-                                vote.weight * (1.0 - miss)
+                                weight * (1.0 - miss)
                             };
                             // An onset is P or S, never both.
-                            let (as_p, as_s) =
-                                (value(p[node], coarse[0]), S_FAVOUR * value(s[node], coarse[1]));
+                            let (as_p, as_s) = (
+                                value(p[node], coarse[0], vote.weights[0]),
+                                value(s[node], coarse[1], vote.weights[1]),
+                            );
                             let (as_p, as_s) = if as_p > as_s { (as_p, 0.0) } else { (0.0, as_s) };
                             best_p[node] = if as_p > best_p[node] { as_p } else { best_p[node] };
                             best_s[node] = if as_s > best_s[node] { as_s } else { best_s[node] };

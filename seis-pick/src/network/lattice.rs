@@ -13,7 +13,7 @@ pub(super) const NEVER: f32 = 1e9;
 
 /// Trial sources with their travel times.
 #[derive(Debug, Clone)]
-pub(super) struct Nodes {
+pub(crate) struct Nodes {
     pub points: Vec<Point>,
     /// The distance between them, in metres.
     pub cell_m: f64,
@@ -56,7 +56,7 @@ impl Nodes {
 
 /// The volume in which events are sought, and the cubes that fill it.
 #[derive(Debug, Clone)]
-pub(super) struct Lattice {
+pub(crate) struct Lattice {
     pub volume: Bounds,
     pub levels: Vec<Nodes>,
 }

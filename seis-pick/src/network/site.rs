@@ -20,7 +20,7 @@ const REACH: f64 = 3.0;
 pub(super) const FEWEST_SENSORS: usize = 4;
 
 #[derive(Clone)]
-pub(super) struct Site<'a> {
+pub(crate) struct Site<'a> {
     pub times: Arc<dyn TravelTimes + 'a>,
     pub scale: Scale,
     /// One sample a bin.
