@@ -83,7 +83,8 @@ quantity! {
 }
 
 impl Moment {
-    /// Mw = (log10 M0 − 9.1) / 1.5, with M0 in N m (Hanks and Kanamori, 1979).
+    /// Mw = (log10 M0 − 9.1) / 1.5, with M0 in N m: the standard form (IASPEI, 2013) of the scale of
+    /// Hanks and Kanamori (1979), whose own constant comes to 9.05.
     pub fn mw(self) -> Mw {
         Mw((self.0.log10() - 9.1) / 1.5)
     }

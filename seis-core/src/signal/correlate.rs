@@ -45,7 +45,7 @@ pub fn cross_correlate(first: &[f64], second: &[f64], max_lag: usize) -> Vec<f64
 
 /// The lag, within `max_lag` samples, at which the correlation is highest.
 ///
-/// A cosine through the three highest points gives the fraction of a sample (de Jong and Arts
+/// A cosine through the three highest points gives the fraction of a sample (de Jong and others
 /// 1990); it is less biased than a parabola for oscillating signals. `None` if either signal is
 /// all zero or not finite.
 pub fn best_lag(first: &[f64], second: &[f64], max_lag: usize) -> Option<Lag> {

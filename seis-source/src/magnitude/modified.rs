@@ -8,9 +8,10 @@ use crate::error::{Error, at_least, check_range};
 
 seis_core::checked_serde! {
     serde(deny_unknown_fields);
-    /// ML = a log10 E + b log10 M0 + c, with E in J and M0 in N m (Ergüncü Güçlü, 2016, Eq. 3.14).
+    /// ML = a log10 E + b log10 M0 + c, with E in J and M0 in N m.
     ///
-    /// The coefficients belong to one mine.
+    /// This is the form that IMS's software uses (Ergüncü Güçlü, 2016, Eq. 3.14, which gives no
+    /// coefficients). The coefficients belong to one mine.
     #[derive(Debug, Clone, Copy, PartialEq)]
     pub struct ModifiedMl {
         a: f64,
@@ -25,8 +26,14 @@ approx_by_parts!(ModifiedMl, close [a, b, c, range]);
 
 impl ModifiedMl {
     /// Garpenberg, a hard-rock mine: 0.344, 0.516, −6.572, checked from ML −1.4 to 0.1.
+    ///
+    /// No study of the mine that we know prints them. They give, within 0.08, the ML of the nine
+    /// solutions that Ergüncü Güçlü (2016, chapter 6) lists with their energies and moments.
     pub const GARPENBERG: Self = Self { a: 0.344, b: 0.516, c: -6.572, range: Some([-1.4, 0.1]) };
     /// Elk Creek, a coal mine: 0.272, 0.392, −4.63, used there from ML −1.5 to 4.3.
+    ///
+    /// They were recovered from the ML, energy and moment in the mine's RockSigma catalogue of
+    /// January 2013, which NIOSH published with Boltz and others (2026).
     pub const ELK_CREEK: Self = Self { a: 0.272, b: 0.392, c: -4.63, range: Some([-1.5, 4.3]) };
 
     /// A mine's own coefficients, and the least and greatest ML for which they hold, if known.

@@ -69,6 +69,9 @@ impl MomentRelation {
     /// Eastern Canada: 0.94 and 1.32, from MN 0.9 to 4.2 (Hasegawa, 1983).
     pub const HASEGAWA: Self = Self { slope: 0.94, intercept: 1.32, range: [0.9, 4.2] };
     /// Quirke mine: 0.62 and 1.79, from MN 0.7 to 2.3 (Semadeni et al., 1988).
+    ///
+    /// Its authors warn that their 0.8 s window was too short: it cut off the larger events, whose
+    /// moments are therefore too low, and the slope with them.
     pub const QUIRKE: Self = Self { slope: 0.62, intercept: 1.79, range: [0.7, 2.3] };
 
     /// A site's own relation, and the least and greatest MN for which it holds.

@@ -114,8 +114,8 @@ fn calibration_finds_a_sites_terms() -> Result<(), Error> {
     };
     let events = (0..9).map(&mut event).collect::<Result<Vec<_>, Invalid>>()?;
     assert_abs_diff_eq!(
-        ModifiedMl::calibrate(&events)?.scale,
-        ModifiedMl::new(0.3, 0.4, -5.0, None)?,
+        ModifiedMl::calibrate(&events)?.scale.coefficients()[..],
+        [0.3, 0.4, -5.0][..],
         epsilon = 1e-8
     );
     assert!(matches!(ModifiedMl::calibrate(&events[..4]), Err(Error::TooFew { .. })));

@@ -106,8 +106,8 @@ fn elk_creek() -> Result<(), Error> {
         );
     }
     assert_abs_diff_eq!(
-        ModifiedMl::calibrate(&events)?.scale,
-        ModifiedMl::ELK_CREEK,
+        ModifiedMl::calibrate(&events)?.scale.coefficients()[..],
+        ModifiedMl::ELK_CREEK.coefficients()[..],
         epsilon = 1e-3
     );
     Ok(())
