@@ -1,5 +1,8 @@
 //! What stops a job.
 
+use std::io;
+use std::path::Path;
+
 use seis_core::{Cancelled, Invalid};
 
 /// An error that stops a whole job. What costs only one file, channel or event is a
@@ -57,6 +60,26 @@ impl From<seis_stats::Error> for Error {
     }
 }
 
+impl From<seis_locate::Error> for Error {
+    fn from(error: seis_locate::Error) -> Self {
+        match error {
+            seis_locate::Error::Cancelled(cancelled) => cancelled.into(),
+            seis_locate::Error::Invalid(invalid) => invalid.into(),
+            other => seis_core::Invalid::new("the model", other, "one that can be solved").into(),
+        }
+    }
+}
+
+impl From<seis_wave::Error> for Error {
+    fn from(error: seis_wave::Error) -> Self {
+        match error {
+            seis_wave::Error::Cancelled(cancelled) => cancelled.into(),
+            seis_wave::Error::Invalid(invalid) => invalid.into(),
+            other => Self::Solver(other),
+        }
+    }
+}
+
 /// Names for a message, cut short if they are many. `None` if there are none.
 pub(crate) fn listing(names: impl IntoIterator<Item: std::fmt::Display>) -> Option<String> {
     const LISTED: usize = 40;
@@ -67,4 +90,9 @@ pub(crate) fn listing(names: impl IntoIterator<Item: std::fmt::Display>) -> Opti
         names.splice(LISTED.., [more]);
     }
     (!names.is_empty()).then(|| names.join(", "))
+}
+
+/// An error about a whole file or folder.
+pub(crate) fn refusal(path: &Path, problem: impl Into<String>) -> Error {
+    seis_io::Error::from(io::Error::other(problem.into())).in_file(path).into()
 }

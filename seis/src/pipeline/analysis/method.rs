@@ -1,0 +1,60 @@
+//! The analyses that can be run on blocks.
+
+use std::fmt;
+use std::str::FromStr;
+
+use seis_core::{Invalid, Progress, SampleRate};
+
+use super::process::Prepared;
+use crate::pipeline::error::Error;
+use crate::pipeline::inputs::Project;
+
+/// How events are found in waveforms. Its text is the name of its command.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum DetectionMethod {
+    /// Trigger, pick, and locate from the picks, as `seis process` does.
+    #[default]
+    Process,
+    /// Trigger, and locate by amplitude ratios and back-projection, as `seis scan` does.
+    Scan,
+}
+
+/// Builds an analysis from a project and the sample rate of each channel that has data.
+pub(crate) type Prepare =
+    for<'a> fn(&'a Project, &[SampleRate], &dyn Progress) -> Result<Prepared<'a>, Error>;
+
+impl DetectionMethod {
+    const ALL: &[Self] = &[Self::Process, Self::Scan];
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Process => "process",
+            Self::Scan => "scan",
+        }
+    }
+
+    pub(crate) fn prepare(self) -> Prepare {
+        match self {
+            Self::Process => super::process::prepare,
+            Self::Scan => super::scan::prepare,
+        }
+    }
+}
+
+impl fmt::Display for DetectionMethod {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for DetectionMethod {
+    type Err = Invalid;
+
+    fn from_str(text: &str) -> Result<Self, Invalid> {
+        Self::ALL.iter().copied().find(|method| method.name() == text).ok_or_else(|| {
+            let names: Vec<_> = Self::ALL.iter().map(|method| method.name()).collect();
+            Invalid::new("the method", text, names.join(" or "))
+        })
+    }
+}

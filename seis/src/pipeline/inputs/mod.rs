@@ -1,0 +1,30 @@
+//! What a job starts from: the project, and the travel times and Green's functions of its rock.
+
+mod classifier;
+mod greens;
+mod guard;
+mod imported;
+mod loading;
+mod memory;
+mod picks;
+mod project;
+mod rock;
+mod rock_checks;
+mod settings;
+mod travel;
+
+pub(crate) use classifier::classifier;
+pub use greens::{GreensEstimate, greens_functions};
+pub(crate) use greens::{GreensJob, load as load_greens};
+pub(crate) use guard::Inputs;
+pub(crate) use loading::Loaded;
+pub(crate) use picks::attach_picks;
+pub use project::Project;
+pub(crate) use project::open_archive;
+pub(crate) use rock::round_up;
+pub use settings::{
+    BlastSettings, BodySettings, GreensSettings, LayerSettings, ModelSettings, ProjectSettings,
+    SiteSettings,
+};
+pub(crate) use travel::Tables;
+pub use travel::{locator, travel_times};

@@ -1,0 +1,89 @@
+//! A project: its settings and its sensors.
+
+use std::path::{Path, PathBuf};
+
+use seis_core::{Progress, SensorArray};
+use seis_io::table::TableOptions;
+use seis_io::waveform::Archive;
+use seis_io::{Note, Problem, TomlFile};
+
+use super::settings::ProjectSettings;
+use crate::pipeline::error::Error;
+
+/// A checked project file, with its sensors read.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Project {
+    /// The settings, with every path made usable from the working folder.
+    pub settings: ProjectSettings,
+    /// The sensors of all networks, with their responses.
+    pub sensors: SensorArray,
+    /// Where travel times and Green's functions are kept: the user's cache folder until changed.
+    pub cache: PathBuf,
+    /// What was assumed to read the project, and what looks wrong in its array and its rock.
+    pub notes: Vec<Note>,
+    pub(super) file: TomlFile,
+}
+
+impl Project {
+    /// The name of a project file in its folder.
+    pub const FILE: &str = "seis.toml";
+
+    /// The project file.
+    pub fn path(&self) -> &Path {
+        self.file.path()
+    }
+
+    /// The options for reading this project's tables, with its mine grid. Without one,
+    /// latitude and longitude are refused.
+    pub fn table_options(&self) -> TableOptions {
+        let mut options = table_options(&self.settings);
+        options.require_grid = true;
+        options
+    }
+
+    /// Indexes the project's waveforms under its `[[import]]` rules. The archive may be empty.
+    ///
+    /// # Errors
+    /// If `waveforms` is empty or names something that does not exist, or `progress` cancels.
+    pub fn archive(&self, progress: &dyn Progress) -> Result<Archive, Error> {
+        open_archive(&self.file, &self.settings, progress)
+    }
+
+    /// An error at the line of a dotted key of the project file, such as `model.spacing`.
+    pub(crate) fn error_at(&self, key: &str, problem: impl std::fmt::Display) -> Error {
+        self.file.error_at(key, problem.to_string()).into()
+    }
+}
+
+pub(crate) fn open_archive(
+    file: &TomlFile,
+    settings: &ProjectSettings,
+    progress: &dyn Progress,
+) -> Result<Archive, Error> {
+    let ProjectSettings { waveforms, import, .. } = settings;
+    if waveforms.is_empty() {
+        let cure =
+            "this command needs waveforms; list files, folders or globs as waveforms = [\"...\"]";
+        return Err(file.error_at("waveforms", cure).into());
+    }
+    Archive::open_with(waveforms, import, progress).map_err(|error| {
+        let index = waveforms.iter().position(|path| Some(&**path) == error.file());
+        match (error.problem(), index) {
+            (Problem::Cancelled(cancelled), _) => (*cancelled).into(),
+            (_, Some(index)) => file
+                .error_at(
+                    &format!("waveforms.{index}"),
+                    format!("{error}; paths start from this file's folder"),
+                )
+                .into(),
+            _ => error.into(),
+        }
+    })
+}
+
+pub(super) fn table_options(settings: &ProjectSettings) -> TableOptions {
+    let mut options = settings.tables.clone();
+    options.grid = settings.grid;
+    options
+}

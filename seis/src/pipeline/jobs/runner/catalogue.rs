@@ -1,0 +1,81 @@
+//! From the findings of blocks to the files of a results folder: the end of single runs and merges.
+
+use seis_core::{Event, Rejection, TimeSpan};
+
+use super::coverage::{self, Availability, Coverage};
+use super::ledger::{self, Roster};
+use super::spans::Spans;
+use crate::pipeline::error::Error;
+use crate::pipeline::inputs::ProjectSettings;
+use crate::pipeline::results::ResultsFolder;
+
+/// What a run found, as written to its folder.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct ProcessSummary {
+    /// The events by origin time, without their picks, which are in `picks.csv`.
+    pub events: Vec<Event>,
+    /// What was left out, by time.
+    pub rejected: Vec<Rejection>,
+    /// How much of the time each channel of the sensor table delivered data.
+    pub availability: Vec<Availability>,
+    /// The seconds in which any channel recorded.
+    pub recorded_s: f64,
+}
+
+/// Takes the events of one block after another.
+pub(super) type AddBlock<'a> = &'a mut dyn FnMut(Vec<Event>) -> Result<(), Error>;
+
+/// The results of the time `span`, yet to be written.
+pub(super) struct Catalogue<'a> {
+    pub folder: &'a ResultsFolder,
+    pub settings: &'a ProjectSettings,
+    pub coverage: &'a Coverage,
+    pub span: TimeSpan,
+    pub slack_s: f64,
+}
+
+impl Catalogue<'_> {
+    /// Writes the events as `produce` adds them, and then the rejections that it returns.
+    pub fn write(
+        self,
+        produce: impl FnOnce(AddBlock<'_>) -> Result<Vec<Rejection>, Error>,
+    ) -> Result<ProcessSummary, Error> {
+        let Self { folder, settings, coverage, span, slack_s } = self;
+        let (mut events, mut rejected) = (Vec::<Event>::new(), Vec::new());
+        folder.stream_events(settings, |write| {
+            let mut write = |event: &mut Event| {
+                write(event)?;
+                event.picks = Vec::new();
+                // The original's small allocations lie between waveform buffers, and would keep
+                // the allocator from using that space again.
+                *event = event.clone();
+                Ok(())
+            };
+            let (mut roster, mut written) = (Roster::default(), 0);
+            rejected = produce(&mut |block| {
+                // The next block may find an event just before the last of this one, but not
+                // before any of an earlier block.
+                let earlier = events.len() - written;
+                events.extend(roster.admit(block, slack_s));
+                let Some(first) = events[written + earlier..].iter().map(|e| e.origin.time).min()
+                else {
+                    return Ok(());
+                };
+                let due = events[written..][..earlier].partition_point(|e| e.origin.time <= first);
+                events[written..].sort_by_key(|event| event.origin.time);
+                events[written..][..due].iter_mut().try_for_each(&mut write)?;
+                written += due;
+                Ok(())
+            })?;
+            events[written..].iter_mut().try_for_each(write)
+        })?;
+        rejected.extend(coverage.problems(span));
+        let rejected = ledger::join(rejected, &coverage.network);
+        let availability = coverage.availability(span, &rejected);
+        folder.write_rest(settings, &rejected)?;
+        coverage::write_availability(folder, &availability)?;
+        let recorded_s = coverage.network.within(span).collect::<Spans>().seconds();
+        Ok(ProcessSummary { events, rejected, availability, recorded_s })
+    }
+}

@@ -1,0 +1,42 @@
+//! The names of the files in a folder of results. Each group starts with a name that only we use.
+
+pub(crate) const EVENTS: &str = "events.csv";
+pub(crate) const PICKS: &str = "picks.csv";
+pub(crate) const REJECTED: &str = "rejected.csv";
+pub(crate) const QUAKEML: &str = "catalog.xml";
+/// The files of a catalogue, but for `run.toml`.
+pub(crate) const CATALOGUE: [&str; 4] = [EVENTS, PICKS, REJECTED, QUAKEML];
+/// What a live run keeps in order to resume.
+pub(crate) const WATCH_STATE: &str = "watch.json";
+
+pub(crate) const MECHANISMS: &str = "mechanisms.csv";
+pub(crate) const FITS: &str = "fits.json";
+/// The files of `seis mt`.
+pub(crate) const TENSORS: [&str; 2] = [MECHANISMS, FITS];
+
+pub(crate) const SPECTRA: &str = "spectra.json";
+pub(crate) const DETAILS: &str = "sources.csv";
+pub(crate) const SENSORS: &str = "source_sensors.csv";
+pub(crate) const DECAY: &str = "ground_motion.csv";
+pub(crate) const MEGF: &str = "megf.csv";
+pub(crate) const MEGF_RECEIVERS: &str = "megf_receivers.csv";
+/// The files of `seis source`.
+pub(crate) const SIZES: [&str; 6] = [SPECTRA, DETAILS, SENSORS, DECAY, MEGF, MEGF_RECEIVERS];
+
+pub(crate) const SUMMARY: &str = "statistics.json";
+pub(crate) const SELECTED: &str = "selected.csv";
+pub(crate) const EXCLUDED: &str = "excluded.csv";
+pub(crate) const RATE: &str = "rate.csv";
+pub(crate) const HOURS: &str = "hours.csv";
+pub(crate) const CUMULATIVE: &str = "cumulative.csv";
+pub(crate) const MAGNITUDES: &str = "magnitudes.csv";
+pub(crate) const RESPONSES: &str = "responses.csv";
+pub(crate) const CLUSTERS: &str = "clusters.csv";
+pub(crate) const SCALING: &str = "scaling.csv";
+pub(crate) const COMPARISON: &str = "comparison.csv";
+
+/// The files of `seis stats`.
+pub(crate) const STATISTICS: [&str; 11] = [
+    SUMMARY, SELECTED, EXCLUDED, RATE, HOURS, CUMULATIVE, MAGNITUDES, RESPONSES, CLUSTERS, SCALING,
+    COMPARISON,
+];
