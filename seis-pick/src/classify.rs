@@ -28,6 +28,8 @@ const LOW_ES_EP: f64 = 3.0;
 pub struct Classifier {
     reach_m: f64,
     hours: Vec<(f64, f64)>,
+    /// From when on the clock of `hours` is so many hours ahead of UTC, by time.
+    clock: Vec<(Time, f64)>,
     log: Vec<(Time, Option<Point>)>,
     log_window_s: f64,
 }
@@ -39,7 +41,13 @@ impl Classifier {
     /// Unless the distance is finite and above zero.
     pub fn new(reach_m: f64) -> Result<Self, Invalid> {
         let reach_m = Invalid::unless_positive("reach_m", reach_m)?;
-        Ok(Self { reach_m, hours: Vec::new(), log: Vec::new(), log_window_s: 0.0 })
+        Ok(Self {
+            reach_m,
+            hours: Vec::new(),
+            clock: Vec::new(),
+            log: Vec::new(),
+            log_window_s: 0.0,
+        })
     }
 
     /// The `reach_m` that suits an array: a tenth of its aperture, in whole metres.
@@ -47,7 +55,8 @@ impl Classifier {
         (0.1 * sensors.aperture_m()).ceil().max(1.0)
     }
 
-    /// Adds a daily time of blasting, from one hour of the day in UTC to another; it may cross midnight.
+    /// Adds a daily time of blasting, from one hour of the day to another; it may cross midnight, and
+    /// 0 to 24 is the whole day. The hours are in UTC, unless [`with_clock`](Self::with_clock) says otherwise.
     ///
     /// # Errors
     /// Unless both are finite.
@@ -57,6 +66,19 @@ impl Classifier {
             Invalid::unless_finite("hours", to_h)?,
         ));
         Ok(self)
+    }
+
+    /// Sets the clock on which the times of blasting are read: each of its changes, such as to summer time,
+    /// with the hours by which it is ahead of UTC from then on. The first also holds for all earlier times.
+    ///
+    /// # Errors
+    /// Unless each offset is from −24 to 24.
+    pub fn with_clock(self, mut changes: Vec<(Time, f64)>) -> Result<Self, Invalid> {
+        for &(_, offset_h) in &changes {
+            Invalid::unless_within("utc_offset_h", offset_h, -24.0, 24.0)?;
+        }
+        changes.sort_by_key(|change| change.0);
+        Ok(Self { clock: changes, ..self })
     }
 
     /// Sets the blast log: times, with places where they are known. An entry matches the events
@@ -114,10 +136,12 @@ impl Classifier {
 
     fn is_in_hours(&self, time: Time) -> bool {
         let (hour, minute, second, _) = time.clock();
-        let now = f64::from(hour * 3600 + minute * 60 + second) / 3600.0;
-        self.hours
-            .iter()
-            .any(|&(from, to)| (now - from).rem_euclid(24.0) <= (to - from).rem_euclid(24.0))
+        let latest = self.clock.partition_point(|change| change.0 <= time).saturating_sub(1);
+        let offset_h = self.clock.get(latest).map_or(0.0, |change| change.1);
+        let now = f64::from(hour * 3600 + minute * 60 + second) / 3600.0 + offset_h;
+        self.hours.iter().any(|&(from, to)| {
+            to - from >= 24.0 || (now - from).rem_euclid(24.0) <= (to - from).rem_euclid(24.0)
+        })
     }
 
     fn is_logged(&self, event: &Event) -> bool {

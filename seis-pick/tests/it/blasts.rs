@@ -62,3 +62,26 @@ fn hours_and_the_log_settle_doubtful_cases_but_spare_aftershocks() {
     assert!(!label(&log(Some(Point::new(500.0, 0.0, 0.0))), vec![event(40.0, 8, 2.0)]).0);
     assert!(!label(&log(None), vec![event(40.0, 2, 2.0)]).0);
 }
+
+fn is_in_hours(classifier: &Classifier, seconds: f64) -> bool {
+    label(classifier, vec![event(seconds, 5, 20.0)]).1 == [Flag::BlastHours]
+}
+
+#[test]
+fn hours_from_0_to_24_are_the_whole_day() {
+    for (from, to) in [(0.0, 24.0), (-8.0, 16.0)] {
+        let always = Classifier::new(30.0).unwrap().with_hours(from, to).unwrap();
+        assert!((0..48).all(|n| is_in_hours(&always, 1800.0 * f64::from(n))));
+    }
+}
+
+#[test]
+fn hours_follow_the_changes_of_their_clock() {
+    const DAY_S: f64 = 86_400.0;
+    let change = event(DAY_S / 2.0, 0, 1.0).origin.time;
+    let hours = Classifier::new(30.0).unwrap().with_hours(15.0, 15.5).unwrap();
+    let local = hours.with_clock(vec![(change, 2.0), (Time::EPOCH, 1.0)]).unwrap();
+    let found = [0.0, -3600.0, DAY_S, DAY_S - 3600.0].map(|seconds| is_in_hours(&local, seconds));
+    assert_eq!(found, [true, false, false, true]);
+    assert!(local.with_clock(vec![(change, f64::NAN)]).is_err());
+}
