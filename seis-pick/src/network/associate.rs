@@ -40,7 +40,7 @@ pub(crate) struct Ballot<'a> {
 }
 
 impl<'a> Ballot<'a> {
-    pub fn new(site: &'a Site<'a>, pool: &Pool, anchor: OnsetId) -> Self {
+    pub(super) fn new(site: &'a Site<'a>, pool: &Pool, anchor: OnsetId) -> Self {
         let anchor_time = pool.get(anchor).time;
         let votes = (0..site.sensors().len()).filter_map(|sensor| {
             let reach = site.reach_s(anchor.sensor, sensor);

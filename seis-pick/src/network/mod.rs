@@ -23,7 +23,9 @@ use seis_core::{
     Event, Invalid, Origin, Phase, Pick, Record, Rejection, Time, TimeSpan, TravelTimes, parallel,
 };
 
+pub(crate) use associate::{Ballot, Vote};
 pub use settings::PickSettings;
+pub(crate) use site::Site;
 pub use survey::Survey;
 
 use crate::onset::Rises;
@@ -31,10 +33,9 @@ use event::{EventPicker, Pass};
 use misfit::Misfit;
 use pool::Pool;
 use search::Search;
-use site::Site;
 
 /// The caller's locator: picks and a first guess in, an event or the reason for none out.
-type Locate<'a> = dyn Fn(Vec<Pick>, &Origin) -> Result<Event, String> + Sync + 'a;
+pub(crate) type Locate<'a> = dyn Fn(Vec<Pick>, &Origin) -> Result<Event, String> + Sync + 'a;
 
 /// What a [`Picker`] found.
 #[derive(Debug, Clone, PartialEq, Default)]
@@ -76,6 +77,10 @@ impl<'t> Picker<'t> {
         ground_up_m.map(|up| Invalid::unless_finite("ground_up_m", up)).transpose()?;
         settings.check()?;
         Ok(Self { site: Site::new(Arc::new(times), rate_hz, settings, ground_up_m)? })
+    }
+
+    pub(crate) fn site(&self) -> &Site<'t> {
+        &self.site
     }
 
     /// The settings in force, with every derived value filled in.

@@ -1,5 +1,6 @@
 //! Tests of the public API, a module for each topic.
 
+mod associate;
 mod blasts;
 mod health;
 mod mine;
@@ -14,6 +15,6 @@ fn every_public_type_is_debug_send_and_sync() {
         ($($type:ty),+) => { $(is_shareable::<$type>();)+ };
     }
     fn is_shareable<T: std::fmt::Debug + Send + Sync>() {}
-    shareable!(Burst, Characteristic, Classifier, Coincidence, Detections, NoiseModel);
+    shareable!(Associator, Burst, Characteristic, Classifier, Coincidence, Detections, NoiseModel);
     shareable!(PickSettings, Picker, Split, Statistic, Survey, Threshold, Trigger);
 }
