@@ -5,6 +5,7 @@ mod agreement;
 #[macro_use]
 mod macros;
 
+mod check;
 mod event;
 mod flag;
 mod geometry;
@@ -32,6 +33,7 @@ mod travel;
 pub mod parallel;
 pub mod simd;
 
+pub use check::{FaultKind, SensorCheck, Verdict};
 pub use event::{Covariance, Event, EventKind, Failure, Origin, SourceParameters};
 pub use flag::Flag;
 pub use geometry::{Bounds, Point, Vector};

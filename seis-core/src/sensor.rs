@@ -126,6 +126,39 @@ impl SensorArray {
         Some((index, self.sensors[index].channel(&id.code)?))
     }
 
+    /// This array with `change` made to the sensor `id` during `epoch`. An entry that reaches beyond
+    /// the epoch is split at its ends, so the indices of later sensors may change.
+    ///
+    /// # Errors
+    /// As [`SensorArray::new`], for what `change` did.
+    pub fn amended(
+        &self,
+        id: &SensorId,
+        epoch: TimeSpan,
+        mut change: impl FnMut(&mut Sensor),
+    ) -> Result<Self, Invalid> {
+        let mut sensors = Vec::new();
+        for sensor in &self.sensors {
+            let whole = sensor.epoch();
+            let Some(inside) = whole.overlap(epoch).filter(|_| sensor.id == *id) else {
+                sensors.push(sensor.clone());
+                continue;
+            };
+            let mut changed = sensor.clone();
+            if whole.start < inside.start {
+                changed.start = Some(inside.start);
+                sensors.push(Sensor { end: changed.start, ..sensor.clone() });
+            }
+            if inside.end < whole.end {
+                changed.end = Some(inside.end);
+                sensors.push(Sensor { start: changed.end, ..sensor.clone() });
+            }
+            change(&mut changed);
+            sensors.push(changed);
+        }
+        Self::new(sensors)
+    }
+
     /// The smallest box round all sensors.
     pub fn bounds(&self) -> Bounds {
         self.bounds
@@ -155,5 +188,23 @@ impl TryFrom<Vec<Sensor>> for SensorArray {
 impl From<SensorArray> for Vec<Sensor> {
     fn from(array: SensorArray) -> Self {
         array.sensors
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_amendment_holds_for_its_sensor_and_its_epoch_alone() {
+        let [a, b] = ["A", "B"].map(|station| SensorId::new("XM", station, ""));
+        let sensor = |id: &SensorId| Sensor::new(id.clone(), Point::default(), Vec::new());
+        let array = SensorArray::new(vec![sensor(&a), sensor(&b)]).unwrap();
+        let epoch = TimeSpan::new(Time::from_nanos(10), Time::from_nanos(20));
+        let moved = array.amended(&a, epoch, |sensor| sensor.position.up = 5.0).unwrap();
+        let up = |id, nanos| moved[moved.find(id, Time::from_nanos(nanos)).unwrap()].position.up;
+        assert_eq!([9, 10, 19, 20].map(|nanos| up(&a, nanos)), [0.0, 5.0, 5.0, 0.0]);
+        assert_eq!((moved.len(), up(&b, 15)), (4, 0.0));
+        assert_eq!(array.amended(&a, TimeSpan::ALL, |_| ()).unwrap(), array);
     }
 }

@@ -18,6 +18,7 @@ use std::path::Path;
 pub use crate::inventory::Inventory;
 use crate::source::{Format, Source};
 use crate::table::TableOptions;
+pub use crate::table::checks::write_sensor_checks;
 pub use crate::table::sensors::{write_sensor_template, write_sensors};
 use crate::{Error, Noted};
 

@@ -6,6 +6,7 @@
 
 pub(crate) mod catalogue;
 mod cells;
+pub(crate) mod checks;
 pub(crate) mod date;
 pub(crate) mod events;
 pub(crate) mod fields;
