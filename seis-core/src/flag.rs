@@ -53,7 +53,7 @@ macro_rules! flags {
 
 flags! {
     Origin {
-        /// The sensors lie to one side of the event.
+        /// The sensors lie so far to one side that the position is poorly fixed in some direction.
         PoorCoverage = "poor_coverage",
         /// The solution touches the edge of the search volume, and may truly lie outside.
         SearchEdge = "search_edge",

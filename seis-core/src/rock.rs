@@ -64,6 +64,15 @@ impl Rock {
         })
     }
 
+    /// This rock with its P and S speeds multiplied by two factors.
+    ///
+    /// # Errors
+    /// As [`Rock::new`].
+    pub fn scaled(self, vp_factor: f64, vs_factor: f64) -> Result<Self, Invalid> {
+        let Self { vp, vs, .. } = Self::new(self.vp * vp_factor, self.vs * vs_factor)?;
+        Ok(Self { vp, vs, ..self })
+    }
+
     /// The P speed, in m/s.
     #[inline]
     pub fn vp(&self) -> f64 {
@@ -262,6 +271,17 @@ impl RockGrid {
     /// The materials; `None` is a void.
     pub fn materials(&self) -> &[Option<Rock>] {
         &self.materials
+    }
+
+    /// This grid with each material [scaled](Rock::scaled).
+    ///
+    /// # Errors
+    /// As [`Rock::new`].
+    pub fn scaled(mut self, vp_factor: f64, vs_factor: f64) -> Result<Self, Invalid> {
+        for rock in self.materials.iter_mut().flatten() {
+            *rock = rock.scaled(vp_factor, vs_factor)?;
+        }
+        Ok(self)
     }
 
     /// The rock at the node nearest to `point`, with the grid's faces continued outwards; `None` in a void.

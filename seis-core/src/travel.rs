@@ -1,6 +1,6 @@
 //! The trait through which every stage sees the rock.
 
-use crate::{Bounds, Phase, Point, Rock, SensorArray, Vector};
+use crate::{Bounds, Covariance, Phase, Point, Rock, SensorArray, Vector};
 
 /// The path of a first arrival from a source to a sensor.
 #[derive(Debug, Clone, PartialEq)]
@@ -53,12 +53,15 @@ pub trait TravelTimes: Send + Sync {
         phase: Phase,
         source: Point,
     ) -> Option<(f64, Vector)> {
-        const STEP_M: f64 = 0.05;
+        /// The step as a share of the array: far above rounding, and far below any bend in a wavefront.
+        const STEP_SHARE: f64 = 1e-4;
         let time = self.time(sensor, phase, source)?;
+        let reach_m = source.distance(self.sensors().get(sensor)?.position);
+        let step_m = (STEP_SHARE * self.sensors().aperture_m().max(reach_m)).max(1e-12);
         let slope = |axis: Vector| {
             let side =
                 |step: f64| Some((self.time(sensor, phase, source + axis * step)? - time) / step);
-            match (side(STEP_M), side(-STEP_M)) {
+            match (side(step_m), side(-step_m)) {
                 (Some(ahead), Some(behind)) => Some(0.5 * (ahead + behind)),
                 (ahead, behind) => ahead.or(behind),
             }
@@ -75,6 +78,13 @@ pub trait TravelTimes: Send + Sync {
 
     /// The volume in which the model has answers; `None`, the default, if it has them everywhere.
     fn bounds(&self) -> Option<Bounds> {
+        None
+    }
+
+    /// The covariance of the shift that the model's own uncertainty gives every event near `source`;
+    /// `None`, the default, if the model does not know it.
+    fn shared_error(&self, source: Point) -> Option<Covariance> {
+        let _ = source;
         None
     }
 }
@@ -99,6 +109,9 @@ macro_rules! forward {
             }
             fn bounds(&self) -> Option<Bounds> {
                 (**self).bounds()
+            }
+            fn shared_error(&self, source: Point) -> Option<Covariance> {
+                (**self).shared_error(source)
             }
         }
     )+};

@@ -109,14 +109,21 @@ pub(crate) fn add_flags(event: &mut Event, text: &str) {
 }
 
 /// Rounds an event's numbers to far finer than they can be known, so that tables are easy to read:
-/// positions to 1 mm, magnitudes to 0.001 and the rest to six digits. Times are left alone.
+/// positions to 1 mm or a tenth of their error, magnitudes to 0.001 and the rest to six digits. Times are left alone.
 ///
 /// The writers themselves never round.
 pub fn round_event(event: &mut Event) {
     let digits = |value: f64| format!("{value:.5e}").parse().unwrap_or(value);
     let places = |value: f64, scale: f64| (value * scale).round() / scale + 0.0;
     let origin = &mut event.origin;
-    origin.position = origin.position.to_array().map(|metres| places(metres, 1e3)).into();
+    // In a laboratory specimen, the usual last digit would be coarser than a tenth of the error.
+    let steps = |usual: f64, error: Option<f64>| {
+        let needed = error.filter(|&error| error > 0.0).map(|error| (10.0 / error).log10().ceil());
+        needed.map_or(usual, |power| 10f64.powi(power.min(9.0) as i32).max(usual))
+    };
+    let per_m = steps(1e3, origin.covariance.map(|covariance| covariance.rms_m()));
+    let per_s = steps(1e7, origin.rms_s);
+    origin.position = origin.position.to_array().map(|metres| places(metres, per_m)).into();
     if let Some(covariance) = &mut origin.covariance {
         covariance.matrix = covariance.matrix.map(|row| row.map(digits));
     }
@@ -128,7 +135,7 @@ pub fn round_event(event: &mut Event) {
     }
     for pick in &mut event.picks {
         pick.uncertainty_s = pick.uncertainty_s.map(digits);
-        pick.residual_s = pick.residual_s.map(|seconds| places(seconds, 1e7));
+        pick.residual_s = pick.residual_s.map(|seconds| places(seconds, per_s));
         pick.snr = pick.snr.map(digits);
         if let Some(line) = &mut pick.polarization {
             line.azimuth_deg = places(line.azimuth_deg, 1e2);

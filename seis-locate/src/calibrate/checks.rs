@@ -174,16 +174,19 @@ impl Suspect {
 /// So with κ = Vp/Vs, (κ rP − rS) / (κ − 1) is the clock's share of the residuals rP and rS.
 fn clocks(events: &[Event]) -> Vec<Suspect> {
     let mut by_sensor = BTreeMap::<&SensorId, [Vec<f64>; 2]>::new();
-    let mut ratios = Vec::new();
+    let (mut ratios, mut travels) = (Vec::new(), Vec::new());
     for Event { origin, picks, .. } in events {
         for pick in live(picks) {
             by_sensor.entry(&pick.sensor).or_default()[usize::from(pick.phase == Phase::S)]
                 .extend(pick.residual_s);
         }
         let travel = |pick: &Pick| Some(pick.time.seconds_since(origin.time) - pick.residual_s?);
+        travels.extend(live(picks).filter_map(travel));
         ratios.extend(pairs(picks).filter_map(|(p, s)| Some(travel(s)? / travel(p)?)));
     }
     let ratio = median(ratios).filter(|&ratio| ratio > 1.1).unwrap_or(3f64.sqrt());
+    // An offset under this share of a travel time moves no event by much.
+    let least_s = 0.002 * median(travels).unwrap_or(0.0);
     let usual = |residuals: &Vec<f64>| median(residuals).filter(|_| residuals.len() >= 3);
     let delays: Vec<_> =
         by_sensor.iter().filter_map(|(&id, [p, s])| Some((id, usual(p)?, usual(s)))).collect();
@@ -196,10 +199,10 @@ fn clocks(events: &[Event]) -> Vec<Suspect> {
         return Vec::new();
     };
     let suspect = |&(id, p, s): &(&SensorId, f64, Option<f64>)| {
-        let clock = s.map(|s| (ratio * p - s) / (ratio - 1.0));
-        let stands_out =
-            p.abs() > f64::max(if s.is_some() { 4.0 } else { 8.0 } * spread, 3.0 * noise).max(1e-4);
-        let alike = clock.is_none_or(|clock| (0.5..2.0).contains(&(clock / p)));
+        // P alone cannot tell a clock from slow ground or a wrong position.
+        let clock = (ratio * p - s?) / (ratio - 1.0);
+        let stands_out = p.abs() > f64::max(4.0 * spread, 3.0 * noise).max(least_s);
+        let alike = (0.5..2.0).contains(&(clock / p));
         (stands_out && alike)
             .then(|| Suspect { sensor: id.clone(), fault: SensorFault::Clock { offset_s: p } })
     };

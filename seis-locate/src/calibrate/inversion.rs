@@ -121,7 +121,7 @@ impl<'a> Equations<'a> {
                 let of_phase = event.arrivals.iter().filter(move |arrival| arrival.side() == side);
                 of_phase.map(move |arrival| arrival.residual_s.abs() / shrinkage)
             });
-            median(sizes).map(|size| (MAD_TO_SIGMA * size).max(1e-6))
+            median(sizes).map(|size| (MAD_TO_SIGMA * size).max(1e-9))
         };
         let (p, s) = (scatter(0), scatter(1));
         Some(Self { scatter_s: [p.or(s)?, s.or(p)?], events })

@@ -136,7 +136,7 @@ impl Locator<'_> {
             placed = place(&model, if round < 3 { &[] } else { &placed });
             rms_after_s =
                 Equations::new(&placed).map_or(rms_after_s, |equations| equations.rms_s());
-            if change_s < 0.01 * rms_after_s.max(1e-6) {
+            if change_s < (0.01 * rms_after_s).max(1e-9) {
                 break;
             }
         }

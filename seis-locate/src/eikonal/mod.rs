@@ -46,23 +46,43 @@ impl TimeTable {
         centre: Point,
         progress: &dyn Progress,
     ) -> Result<Self, Error> {
-        Self::solve_with(rock, phase, centre, |marcher, source, fastest| {
-            let total = rock.shape().node_count() as u64;
-            let report = |done: usize| progress.report("travel times", done as u64, total);
-            simd::dispatch(
-                #[inline(always)]
-                || marcher.march(source, fastest, report),
-            )
-        })
+        let mut speeds = [0.0; 256];
+        for (speed, material) in speeds.iter_mut().zip(rock.materials()) {
+            *speed = material.map_or(0.0, |rock| rock.speed(phase));
+        }
+        let range = speed_range(speeds.into_iter());
+        let scaled = speeds.map(|speed| relative_slowness(speed, range));
+        let index = rock.index().values();
+        let slowness = |node: usize| scaled[usize::from(index[node])];
+        Self::solve_with(*rock.shape(), range, slowness, centre, vectorised(rock.shape(), progress))
     }
 
+    /// As [`solve`](Self::solve), through any speed in m/s at each node. A speed of zero is a void.
+    ///
+    /// # Errors
+    /// As [`solve`](Self::solve), or a speed is negative or not finite.
+    pub fn solve_speeds(
+        speeds: &Grid<'_, f32>,
+        centre: Point,
+        progress: &dyn Progress,
+    ) -> Result<Self, Error> {
+        let (shape, values) = (speeds.shape(), speeds.values());
+        if let Some(wrong) = values.iter().find(|speed| !(0.0..=f32::MAX).contains(*speed)) {
+            return Err(Invalid::new("a speed", wrong, "above zero, or zero in a void").into());
+        }
+        let range = speed_range(values.iter().map(|&speed| speed.into()));
+        let slowness = |node: usize| relative_slowness(values[node].into(), range);
+        Self::solve_with(*shape, range, slowness, centre, vectorised(shape, progress))
+    }
+
+    /// `slowness` gives each node's, relative to that of the `least` speed.
     fn solve_with(
-        rock: &RockGrid,
-        phase: Phase,
+        shape: GridShape,
+        (least, most): (f64, f64),
+        slowness: impl Fn(usize) -> f32,
         centre: Point,
         march: impl FnOnce(&mut Marcher, [f64; 3], f32) -> Result<(), Cancelled>,
     ) -> Result<Self, Error> {
-        let shape = *rock.shape();
         if !shape.bounds().widened(1e-6 * shape.spacing_m()).contains(centre) {
             return Err(Invalid::new(
                 "the centre",
@@ -74,20 +94,11 @@ impl TimeTable {
         let counts = storage_order(shape.nodes());
         let bricks = Bricks::new(counts)
             .ok_or_else(|| Invalid::new("the number of nodes", shape.node_count(), "smaller"))?;
-        let speeds = || rock.materials().iter().flatten().map(|rock| rock.speed(phase));
-        let (least, most) = (speeds().fold(f64::INFINITY, f64::min), speeds().fold(0.0, f64::max));
-        let mut scaled = [0.0_f32; 256];
-        for (slowness, material) in scaled.iter_mut().zip(rock.materials()) {
-            *slowness = material.map_or(0.0, |rock| (least / rock.speed(phase)) as f32);
-        }
-        let index = rock.index().values();
-        if index.iter().all(|&material| scaled[usize::from(material)] == 0.0) {
+        if (0..shape.node_count()).all(|node| slowness(node) == 0.0) {
             return Err(Invalid::new("the model", "all void", "partly rock").into());
         }
         let mut marcher = Marcher::new(counts, bricks, |first, row| {
-            row.iter_mut()
-                .zip(&index[first..])
-                .for_each(|(slowness, &material)| *slowness = scaled[usize::from(material)]);
+            row.iter_mut().zip(first..).for_each(|(value, node)| *value = slowness(node));
         });
         // A hair above the least slowness, so that rounding never beats the straight ray at top speed.
         let fastest = (least / most * (1.0 + 2.5e-7)) as f32;
@@ -146,7 +157,7 @@ impl TimeTable {
 
     /// Trilinear τ and its gradient.
     #[inline(always)]
-    fn interpolate(&self, point: Point) -> Option<(f64, Vector)> {
+    pub(crate) fn interpolate(&self, point: Point) -> Option<(f64, Vector)> {
         let shape = self.slowness.shape();
         let (at, nodes) = (shape.coordinates(point), shape.nodes());
         let (mut cell, mut part) = ([0; 3], [0.0; 3]);
@@ -176,6 +187,32 @@ impl TimeTable {
     }
 }
 
+/// The least and the greatest of the speeds that are not zero.
+fn speed_range(speeds: impl Iterator<Item = f64>) -> (f64, f64) {
+    let widen = |(least, most): (f64, f64), speed: f64| (least.min(speed), most.max(speed));
+    speeds.filter(|&speed| speed > 0.0).fold((f64::INFINITY, 0.0), widen)
+}
+
+/// The slowness over the greatest one; zero in a void.
+fn relative_slowness(speed: f64, (least, _): (f64, f64)) -> f32 {
+    if speed > 0.0 { (least / speed) as f32 } else { 0.0 }
+}
+
+/// Marches with the best vector instructions that the processor has.
+fn vectorised(
+    shape: &GridShape,
+    progress: &dyn Progress,
+) -> impl FnOnce(&mut Marcher, [f64; 3], f32) -> Result<(), Cancelled> {
+    let total = shape.node_count() as u64;
+    move |marcher, source, fastest| {
+        let report = |done: usize| progress.report("travel times", done as u64, total);
+        simd::dispatch(
+            #[inline(always)]
+            || marcher.march(source, fastest, report),
+        )
+    }
+}
+
 /// From east, north, up to the order of storage, slowest first.
 fn storage_order<T: Copy>([east, north, up]: [T; 3]) -> [T; 3] {
     [up, north, east]
@@ -199,9 +236,13 @@ mod tests {
         ];
         let rock = RockGrid::new(Grid::from_fn(shape, |_| rng.below(4) as u8), materials).unwrap();
         let centre = Point::new(3.3, 8.0, 17.9);
-        let plain = TimeTable::solve_with(&rock, Phase::S, centre, |marcher, source, fastest| {
-            marcher.march(source, fastest, |_| Ok(()))
-        });
+        let speed = |node| rock.at(shape.position(shape.node(node))).map_or(0.0, |rock| rock.vs());
+        let range = (150.0, 3000.0);
+        let slowness = |node| relative_slowness(speed(node), range);
+        let plain =
+            TimeTable::solve_with(shape, range, slowness, centre, |marcher, source, fastest| {
+                marcher.march(source, fastest, |_| Ok(()))
+            });
         assert_eq!(TimeTable::solve(&rock, Phase::S, centre, &Silent).unwrap(), plain.unwrap());
     }
 }

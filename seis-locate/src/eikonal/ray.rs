@@ -7,13 +7,24 @@ use super::TimeTable;
 impl TimeTable {
     /// The ray from `source` to the table's centre, round the voids of `rock`.
     pub fn ray(&self, source: Point, rock: &RockGrid) -> Option<Ray> {
+        let top_speed = rock.materials().iter().flatten().map(|rock| rock.vp()).fold(0.0, f64::max);
+        self.trace(source, 0.5, top_speed, &|point| rock.at(point).is_some())
+    }
+
+    /// The ray in steps of so many spacings, through the points that are rock.
+    pub(crate) fn trace(
+        &self,
+        source: Point,
+        step: f64,
+        top_speed: f64,
+        is_rock: &dyn Fn(Point) -> bool,
+    ) -> Option<Ray> {
         let shape = self.slowness.shape();
-        let step_m = 0.5 * shape.spacing_m();
+        let step_m = step * shape.spacing_m();
         let time_s = self.time(source)?;
         let (mut at, mut now) = (source, time_s);
         let mut path = vec![source];
         // A step that gains far less than the fastest wave would is stuck against a wall.
-        let top_speed = rock.materials().iter().flatten().map(|rock| rock.vp()).fold(0.0, f64::max);
         let least_gain_s = 0.2 * step_m / top_speed;
         let downhill = |point: Point| (-self.time_and_gradient(point)?.1).unit();
         // The limit only stops a damaged table from going on for ever.
@@ -25,10 +36,10 @@ impl TimeTable {
                 downhill(at).and_then(|direction| downhill(at + direction * (0.5 * step_m)));
             let ahead = midway.map(|direction| shape.bounds().clamp(at + direction * step_m));
             let smooth = ahead
-                .filter(|&point| rock.at(point).is_some())
+                .filter(|&point| is_rock(point))
                 .and_then(|point| Some((point, self.time(point)?)));
             let gains = |&(_, time): &(Point, f64)| now - time > least_gain_s;
-            let Some(next) = smooth.filter(gains).or_else(|| self.earlier_node(at, now, rock))
+            let Some(next) = smooth.filter(gains).or_else(|| self.earlier_node(at, now, is_rock))
             else {
                 break;
             };
@@ -45,7 +56,12 @@ impl TimeTable {
     }
 
     /// The node of rock near `at` towards which time falls most steeply, looking further if need be.
-    fn earlier_node(&self, at: Point, now: f64, rock: &RockGrid) -> Option<(Point, f64)> {
+    fn earlier_node(
+        &self,
+        at: Point,
+        now: f64,
+        is_rock: &dyn Fn(Point) -> bool,
+    ) -> Option<(Point, f64)> {
         let shape = self.slowness.shape();
         let middle = shape.position(shape.nearest(shape.bounds().clamp(at))?);
         [1_i32, 2, 4, 8].into_iter().find_map(|reach| {
@@ -54,8 +70,7 @@ impl TimeTable {
                 [n % side, n / side % side, n / side / side].map(|k| f64::from(k - reach))
             });
             let nodes = offsets.map(|offset| middle + Vector::from(offset) * shape.spacing_m());
-            let in_rock =
-                nodes.filter(|&node| shape.nearest(node).is_some() && rock.at(node).is_some());
+            let in_rock = nodes.filter(|&node| shape.nearest(node).is_some() && is_rock(node));
             let earlier = in_rock.filter_map(|node| {
                 Some((node, self.time(node).filter(|&time| time < now * (1.0 - 1e-9))?))
             });

@@ -53,9 +53,12 @@ fn layout(
     ground_up_m: Option<f64>,
 ) -> Option<&'static str> {
     let size = sensors.bounds().size();
+    let plan = size.east.hypot(size.north);
+    // Degrees leave the elevations in metres, whereas a specimen is small in height too.
+    let is_specimen = size.up > 0.0 && THIN_SHARE * size.up < plan;
     if sensors.iter().map(|sensor| &sensor.id).collect::<BTreeSet<_>>().len() < 4 {
         return Some("fewer than four sensors cannot locate an event well");
-    } else if size.east.hypot(size.north) < 1.0 && size.east.min(size.north) > 0.0 {
+    } else if plan < 1.0 && size.east.min(size.north) > 0.0 && !is_specimen {
         return Some(
             "in plan the sensors lie within a metre of each other; unless they share a borehole, are the positions in degrees?",
         );
@@ -72,7 +75,7 @@ fn layout(
         )
     } else if short_m <= THIN_SHARE * long_m && !on_ground {
         Some(
-            "the sensors lie in a plane, so an event and its mirror image fit alike; if they are on the surface set `ground_up_m` under [site], or else add a sensor off the plane",
+            "the sensors lie in a plane, so an event and its mirror image fit alike; if they are on the surface set `ground_up_m` under [site], or else keep the search to one side with `min` and `max` under [locate]; a sensor off the plane cures it too",
         )
     } else {
         None
@@ -122,6 +125,9 @@ mod tests {
                 "{expected}: {found:?}"
             );
         }
+        let specimen: Vec<_> = sound.iter().map(|place| place.map(|m| m / 1e3)).collect();
+        assert!(doubts(&specimen, None).is_empty());
+        assert!(doubts(&plane, None)[0].contains("`min` and `max` under [locate]"));
         assert!(doubts(&sound, None).is_empty() && doubts(&plane, Some(2.0)).is_empty());
     }
 }

@@ -22,7 +22,7 @@ use data::Data;
 pub use doubts::array_doubts;
 use fit::Fit;
 use geometry::Spread;
-pub(crate) use quality::{describe_geometry, spatial};
+pub(crate) use quality::{describe_geometry, dilution, spatial};
 pub use refusal::Refusal;
 use search::{Landscape, cells, lattice};
 pub use settings::{DataKind, LocateMethod, LocateSettings, Norm};
@@ -240,7 +240,8 @@ impl<'a> Locator<'a> {
         best
     }
 
-    /// Tries the mirror image, and keeps the better fit, or the lower one if they are as good.
+    /// Tries the mirror image, and keeps the better fit. Of two that are as good it keeps the one
+    /// on the side of `mirror_side`, or else the lower.
     /// Returns the other's position if it is nearly as likely.
     fn weigh_mirror(&self, data: &Data, spread: &Spread, fit: &mut Fit) -> Option<Point> {
         let image = spread.mirror(fit.position);
@@ -250,8 +251,15 @@ impl<'a> Locator<'a> {
         let mut other = self.downhill(data, image);
         let lead =
             other.deviance(data, self.settings.norm) - fit.deviance(data, self.settings.norm);
-        let tie = lead.abs() < 1.0;
-        if if tie { other.position.up < fit.position.up } else { lead < 0.0 } {
+        let is_better = match self.settings.mirror_side {
+            Some(side) if lead.abs() < MIRROR_DEVIANCE => {
+                let towards = spread.normal * spread.normal.dot(side - spread.centre);
+                towards.dot(other.position - fit.position) > 0.0
+            }
+            None if lead.abs() < 1.0 => other.position.up < fit.position.up,
+            _ => lead < 0.0,
+        };
+        if is_better {
             std::mem::swap(fit, &mut other);
         }
         (lead.abs() < MIRROR_DEVIANCE).then_some(other.position)
@@ -269,7 +277,8 @@ fn first_guess(data: &Data, spread: &Spread) -> Point {
     let pull =
         |&(_, sensor): &(f64, usize)| (data.times.sensors()[sensor].position - spread.centre) * 0.2;
     let down = if spread.normal.up > 0.0 { -spread.normal } else { spread.normal };
-    let off_plane: Vector =
-        down * if spread.is_flat() { (0.5 * spread.extents_m[0]).max(1.0) } else { 0.0 };
+    // Round a single sensor there is no length to go by, and any will do.
+    let size_m = if spread.extents_m[0] > 0.0 { spread.extents_m[0] } else { 2.0 };
+    let off_plane: Vector = down * if spread.is_flat() { 0.5 * size_m } else { 0.0 };
     order.iter().map(pull).fold(spread.centre + off_plane, |point, pull| point + pull)
 }

@@ -1,6 +1,6 @@
 //! From the best fit to an origin: its covariance, its figures of merit and its flags.
 
-use seis_core::solve::{Cholesky, median};
+use seis_core::solve::{Cholesky, SymmetricEigen, median};
 use seis_core::{Bounds, Covariance, Flag, Origin, Pick, Point, TravelTimes, Vector};
 
 use super::data::Data;
@@ -9,8 +9,12 @@ use super::geometry::{Spread, coverage, gap_deg};
 use super::unused::mark_unused;
 use super::{Locator, Norm, Refusal};
 
-/// The coverage below which an origin is flagged. An event on the edge of a compact array has 0.4.
-const POOR_COVERAGE: f64 = 0.25;
+/// The [`dilution`] above which an origin is flagged. Inside an array it is about 1.5, and one
+/// aperture below a surface array about 5.
+const POOR_DILUTION: f64 = 10.0;
+
+/// The information on a coordinate that is fixed on purpose, over that on all three from the data.
+const FIXED_WEIGHT: f64 = 1e8;
 
 /// The measurements that the expected size of residuals is worth, against their actual size.
 const EXPECTATION_WEIGHT: f64 = 2.0;
@@ -31,6 +35,8 @@ pub(super) struct Information {
     normal: [[f64; 4]; 4],
     /// Gᵀ W T, for P and for S: how a change of speed pulls on the solution.
     pulls: [[f64; 4]; 2],
+    /// The sum of the spatial diagonal of Gᵀ W G, before any coordinate is fixed.
+    strength: f64,
 }
 
 impl Information {
@@ -73,8 +79,15 @@ impl Information {
         if normal[3][3] == 0.0 {
             normal[3][3] = 1.0;
         }
-        (0..3).filter(|&axis| fixed[axis]).for_each(|axis| normal[axis][axis] += 1e6);
-        Ok(Self { normal, pulls })
+        let strength = normal[0][0] + normal[1][1] + normal[2][2];
+        for axis in (0..3).filter(|&axis| fixed[axis]) {
+            normal[axis][axis] += FIXED_WEIGHT * strength;
+        }
+        Ok(Self { normal, pulls, strength })
+    }
+
+    fn dilution(&self) -> f64 {
+        self.covariance(1.0, 0.0).map_or(f64::INFINITY, |own| dilution(&own, self.strength))
     }
 
     /// `factor` (Gᵀ W G)⁻¹, and the shifts that a relative error in each speed would cause.
@@ -92,6 +105,13 @@ pub(crate) fn spatial(covariance: &[[f64; 4]; 4]) -> Covariance {
     Covariance::new([0, 1, 2].map(|i| [0, 1, 2].map(|j| covariance[i][j])))
 }
 
+/// The longest axis of the error, over the error that the same data would give if they came evenly
+/// from all sides. `covariance` is (Gᵀ W G)⁻¹, and `strength` the spatial trace of Gᵀ W G.
+pub(crate) fn dilution(covariance: &[[f64; 4]; 4], strength: f64) -> f64 {
+    let axes = SymmetricEigen::new(&spatial(covariance).matrix);
+    axes.map_or(f64::INFINITY, |axes| (axes.values[0] * strength / 3.0).sqrt())
+}
+
 /// What the bending of wavefronts says about the distance from a flat array's plane, in 1/m². In the
 /// plane itself, times do not change with that distance to first order, but they still bound it.
 fn curvature_information(data: &Data, fit: &Fit, trusted: &[bool]) -> f64 {
@@ -100,7 +120,7 @@ fn curvature_information(data: &Data, fit: &Fit, trusted: &[bool]) -> f64 {
     {
         let distance =
             fit.position.distance(data.times.sensors()[data.items[index].sensor].position);
-        let bend = slowness(fit, index) / distance.max(1e-3);
+        let bend = slowness(fit, index) / distance.max(1e-6 * data.times.sensors().aperture_m());
         let weight = fit.scale.precision[index];
         (total, sum, squares) =
             (total + weight, sum + weight * bend, squares + weight * bend * bend);
@@ -127,13 +147,14 @@ const POOR_FIT_PCT: f64 = 10.0;
 pub(crate) fn describe_geometry(
     origin: &mut Origin,
     sensors: &[Point],
+    dilution: f64,
     volume: Bounds,
     times: &dyn TravelTimes,
 ) {
     let (position, coverage) = (origin.position, coverage(origin.position, sensors));
     (origin.gap_deg, origin.coverage) = (Some(gap_deg(position, sensors)), Some(coverage));
     let flags = [
-        (coverage < POOR_COVERAGE, Flag::PoorCoverage),
+        (dilution > POOR_DILUTION, Flag::PoorCoverage),
         (on_edge(volume, position), Flag::SearchEdge),
         (origin.ahd_pct > Some(POOR_FIT_PCT), Flag::PoorFit),
         (times.rock_at(position).is_none(), Flag::InVoid),
@@ -175,7 +196,8 @@ impl Locator<'_> {
             sensors = positions(data, used.iter().copied());
             spread = Spread::of(&sensors).ok_or(Refusal::Unconstrained)?;
         }
-        let uncertainty = self.uncertainty(data, fit, &trusted, &spread)?;
+        let information = Information::new(data, fit, &trusted, &spread, self.volume)?;
+        let uncertainty = self.uncertainty(data, fit, &trusted, &information)?;
 
         let mut origin_s = fit.origin_s;
         let mut excesses = vec![None; picks.len()];
@@ -225,7 +247,7 @@ impl Locator<'_> {
         origin.picks = Some(picks.iter().filter(|pick| pick.used == Some(true)).count());
         origin.method =
             Some(if data.relative { "master" } else { self.settings.method.as_str() }.to_owned());
-        describe_geometry(&mut origin, &sensors, self.volume, data.times);
+        describe_geometry(&mut origin, &sensors, information.dilution(), self.volume, data.times);
         Ok(origin)
     }
 
@@ -234,9 +256,8 @@ impl Locator<'_> {
         data: &Data,
         fit: &Fit,
         trusted: &[bool],
-        spread: &Spread,
+        information: &Information,
     ) -> Result<[[f64; 4]; 4], Refusal> {
-        let information = Information::new(data, fit, trusted, spread, self.volume)?;
         let chosen = || (0..trusted.len()).filter(|&index| trusted[index]);
         let square = |index: usize| {
             fit.rows[index].residual(fit.origin_s).powi(2) * fit.scale.precision[index]
@@ -253,12 +274,18 @@ impl Locator<'_> {
             Norm::L1 => std::f64::consts::FRAC_2_PI,
         };
         let unit_variance = (EXPECTATION_WEIGHT + misfit) / freedom;
-        let learned = 0.5 * fit.scale.share * unit_variance.sqrt();
+        // A master event takes the shared error away, and a model that knows it needs no guess at it.
+        let shared = data.times.shared_error(fit.position).filter(|_| !data.relative);
+        let learned = shared.map_or(0.5 * fit.scale.share * unit_variance.sqrt(), |_| 0.0);
         let velocity_error =
             self.settings.velocity_error_pct.map_or(learned, |percent| percent / 100.0);
-        information
+        let mut covariance = information
             .covariance(unit_variance * widening / efficiency, velocity_error)
             .filter(|covariance| spatial(covariance).rms_m() <= self.reach_m)
-            .ok_or(Refusal::Unconstrained)
+            .ok_or(Refusal::Unconstrained)?;
+        for (line, shared) in covariance.iter_mut().zip(shared.iter().flat_map(|c| c.matrix)) {
+            line.iter_mut().zip(shared).for_each(|(cell, shared)| *cell += shared);
+        }
+        Ok(covariance)
     }
 }

@@ -70,6 +70,9 @@ seis_core::checked_serde! {
         pub max: Option<Point>,
         /// The elevation above which no event lies, in metres.
         pub ground_up_m: Option<f64>,
+        /// A point on the side of a flat array where events are, such as a surveyed shot. Of an
+        /// origin and a mirror image that fits as well, the one on this side is kept.
+        pub mirror_side: Option<Point>,
         /// The fewest measurements that may give a location; at least 4.
         pub min_picks: usize,
         /// One standard deviation of a pick that states none, in seconds. By default it is learned.
@@ -94,6 +97,7 @@ impl Default for LocateSettings {
             min: None,
             max: None,
             ground_up_m: None,
+            mirror_side: None,
             min_picks: 4,
             pick_error_s: None,
             velocity_error_pct: None,
@@ -112,7 +116,9 @@ impl LocateSettings {
         if self.data.is_empty() {
             return Err(Invalid::new("data", "empty", "some of p, s, s-p, azimuth, incidence"));
         }
-        for (name, corner) in [("min", self.min), ("max", self.max)] {
+        for (name, corner) in
+            [("min", self.min), ("max", self.max), ("mirror_side", self.mirror_side)]
+        {
             corner
                 .into_iter()
                 .flat_map(Point::to_array)
@@ -145,7 +151,7 @@ impl LocateSettings {
         // One sensor, or a few in one hole, can still locate by direction and S minus P.
         let reach =
             if array.len() < 4 { array.aperture_m().max(2000.0) } else { array.aperture_m() };
-        let around = array.bounds().widened(reach.max(1.0));
+        let around = array.bounds().widened(if reach > 0.0 { reach } else { 1.0 });
         let mut min = self.min.unwrap_or(around.min).to_array();
         let mut max = self.max.unwrap_or(around.max).to_array();
         max[2] = max[2].min(self.ground_up_m.unwrap_or(f64::INFINITY));

@@ -1,6 +1,9 @@
 //! Station delays and per-sensor speeds, on top of any model.
 
-use seis_core::{Bounds, Invalid, Phase, Point, Ray, Rock, SensorArray, TravelTimes, Vector};
+use seis_core::{
+    Bounds, Covariance, Invalid, Phase, Point, Ray, Rock, SensorArray, Time, TimeSpan, TravelTimes,
+    Vector,
+};
 
 use crate::select_sensors;
 
@@ -49,15 +52,43 @@ seis_core::checked_serde! {
         /// Speeds from calibration blasts. For its phase, a path overrides `vp` or `vs`.
         #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Vec::is_empty"))]
         pub path: Vec<PathSpeeds>,
+        /// When it starts to hold; `None` for always.
+        pub start: Option<Time>,
+        /// When it stops holding; `None` for never.
+        pub end: Option<Time>,
     }
 }
 
-seis_core::approx_by_parts!(Correction, close [p_delay_s, s_delay_s, vp, vs, path], equal [sensor]);
+seis_core::approx_by_parts!(Correction, close [p_delay_s, s_delay_s, vp, vs, path, start, end], equal [sensor]);
 
 impl Correction {
     /// Delays in seconds, and no change of speed.
     pub fn new(sensor: impl Into<String>, p_delay_s: f64, s_delay_s: f64) -> Self {
-        Self { sensor: sensor.into(), p_delay_s, s_delay_s, vp: None, vs: None, path: Vec::new() }
+        Self {
+            sensor: sensor.into(),
+            p_delay_s,
+            s_delay_s,
+            vp: None,
+            vs: None,
+            path: Vec::new(),
+            start: None,
+            end: None,
+        }
+    }
+
+    /// The time in which it holds.
+    pub fn epoch(&self) -> TimeSpan {
+        TimeSpan::new(self.start.unwrap_or(Time::MIN), self.end.unwrap_or(Time::MAX))
+    }
+
+    /// `sensors`, with an entry of its own for the time in which this correction holds. Travel
+    /// times know no dates, so a model is built on such an array before it is corrected.
+    ///
+    /// # Errors
+    /// The correction names no sensor.
+    pub fn split(&self, sensors: &SensorArray) -> Result<SensorArray, Invalid> {
+        let mut named = select_sensors(sensors, &self.sensor)?.into_iter();
+        named.try_fold(sensors.clone(), |all, k| all.amended(&sensors[k].id, self.epoch(), |_| ()))
     }
 
     /// Checks each value by itself.
@@ -65,6 +96,9 @@ impl Correction {
     /// # Errors
     /// The first that is out of range.
     pub fn check(&self) -> Result<(), Invalid> {
+        if let Some(end) = self.end.filter(|&end| self.start >= Some(end)) {
+            return Err(Invalid::new("end", end, "after `start`"));
+        }
         Invalid::unless_within("p_delay_s", self.p_delay_s, -3600.0, 3600.0)?;
         Invalid::unless_within("s_delay_s", self.s_delay_s, -3600.0, 3600.0)?;
         for (vp, vs) in self.path.iter().map(|path| (path.vp, path.vs)).chain([(self.vp, self.vs)])
@@ -99,7 +133,7 @@ impl Term {
         let (mut total, mut sum, mut total_slope, mut sum_slope) = (0.0, 0.0, zero, zero);
         for &(place, ratio) in &self.ratios {
             let offset = at - place;
-            let weight = 1.0 / (offset.dot(offset) + 1e-6);
+            let weight = 1.0 / (offset.dot(offset) + 1e-18);
             let slope = offset * (-2.0 * weight * weight);
             (total, sum) = (total + weight, sum + weight * ratio);
             (total_slope, sum_slope) = (total_slope + slope, sum_slope + slope * ratio);
@@ -124,7 +158,8 @@ impl<T: TravelTimes> CorrectedTimes<T> {
     /// Applies `corrections` to `times`. Where several name one sensor, their delays add up.
     ///
     /// # Errors
-    /// A correction names no sensor, has a value out of range, or has a path from outside the model.
+    /// A correction names no sensor, has a value out of range, has a path from outside the model,
+    /// or holds for only a part of a sensor's epoch (see [`Correction::split`]).
     pub fn new(times: T, corrections: &[Correction]) -> Result<Self, Invalid> {
         let model = times;
         let array = model.sensors();
@@ -132,7 +167,15 @@ impl<T: TravelTimes> CorrectedTimes<T> {
         for correction in corrections {
             correction.check()?;
             for sensor in select_sensors(array, &correction.sensor)? {
-                let position = array[sensor].position;
+                let (position, epoch) = (array[sensor].position, array[sensor].epoch());
+                match correction.epoch().overlap(epoch) {
+                    None => continue,
+                    Some(shared) if shared == epoch => {}
+                    Some(_) => {
+                        let allowed = "split at the correction's `start` and `end`";
+                        return Err(Invalid::new("sensor", &correction.sensor, allowed));
+                    }
+                }
                 for (term, phase) in terms[sensor].iter_mut().zip(Phase::BOTH) {
                     let of = |p, s| if phase == Phase::P { p } else { s };
                     term.delay_s +=
@@ -222,5 +265,9 @@ impl<T: TravelTimes> TravelTimes for CorrectedTimes<T> {
 
     fn bounds(&self) -> Option<Bounds> {
         self.model.bounds()
+    }
+
+    fn shared_error(&self, source: Point) -> Option<Covariance> {
+        self.model.shared_error(source)
     }
 }

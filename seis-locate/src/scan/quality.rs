@@ -5,7 +5,7 @@ use seis_core::{Origin, Phase, Point, TravelTimes};
 
 use super::functions::Functions;
 use super::project::{BackProjector, Focus};
-use crate::locator::{describe_geometry, spatial};
+use crate::locator::{describe_geometry, dilution, spatial};
 
 /// The samples on each side of an arrival against which its value is ranked.
 const NEIGHBOURHOOD: usize = 400;
@@ -179,7 +179,8 @@ impl BackProjector<'_> {
         origin.time_sigma_s = Some(covariance[3][3].sqrt());
         origin.rms_s = Some((squares / peaks.len() as f64).sqrt());
         origin.method = Some(method.to_owned());
-        describe_geometry(&mut origin, &sensors, self.volume(), &self.times);
+        let dilution = dilution(&covariance, normal[0][0] + normal[1][1] + normal[2][2]);
+        describe_geometry(&mut origin, &sensors, dilution, self.volume(), &self.times);
         Some(origin)
     }
 }

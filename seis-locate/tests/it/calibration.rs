@@ -236,3 +236,36 @@ fn the_expected_error_is_the_error_that_simulated_events_have() {
     assert_relative_eq!((squares.sum::<f64>() / 400.0).sqrt(), expected, max_relative = 0.15);
     assert_eq!(locator.expected_error(source, 10.0), None);
 }
+
+#[test]
+fn a_correction_holds_for_its_epoch_alone() {
+    let model = mine(&mut Rng::new(31), 6);
+    let mut late = Correction::new("S03", 0.01, 0.01);
+    late.start = Some(ORIGIN);
+    assert!(CorrectedTimes::new(&model, std::slice::from_ref(&late)).is_err());
+    let split = seis_core::StraightRays::new(late.split(model.sensors()).unwrap(), rock());
+    let times = CorrectedTimes::new(&split, &[late]).unwrap();
+    let delay = |time| {
+        let sensor = times.sensors().find(&model.sensors()[3].id, time).unwrap();
+        let time =
+            |model: &dyn TravelTimes| model.time(sensor, Phase::P, Point::default()).unwrap();
+        time(&times) - time(&split)
+    };
+    approx::assert_abs_diff_eq!(delay(ORIGIN), 0.01, epsilon = 1e-12);
+    assert_eq!(delay(ORIGIN.plus_seconds(-1.0)), 0.0);
+}
+
+#[test]
+fn no_clock_is_blamed_without_s_picks() {
+    let mut rng = Rng::new(2);
+    let model = mine(&mut rng, 14);
+    let slow = CorrectedTimes::new(&model, &[Correction::new("S03", 0.01, 0.017)]).unwrap();
+    let locate = |(_, mut picks): (Point, Vec<Pick>)| {
+        picks.retain(|pick| pick.phase == Phase::P);
+        let mut event = Event::new(locator(&model).locate(&mut picks).unwrap());
+        event.picks = picks;
+        event
+    };
+    let events: Vec<_> = catalogue(&slow, &mut rng, 20).into_iter().map(locate).collect();
+    assert_eq!(Suspect::find(&events, &model), []);
+}

@@ -193,3 +193,21 @@ proptest! {
         prop_assert!(ray.is_none_or(|ray| ray.length_m.is_finite()));
     }
 }
+
+#[test]
+fn continuous_speeds_give_the_times_of_a_linear_gradient() {
+    let shape = GridShape::new(Point::default(), 10.0, [41, 31, 31]).unwrap();
+    let slope = seis_core::Vector::new(1.1, -0.7, 2.3);
+    let speed = |point: Point| 4000.0 + slope.dot(point - Point::default());
+    let speeds = seis_core::Grid::from_fn(shape, |node| speed(shape.position(node)) as f32);
+    let centre = Point::new(83.0, 141.0, 117.0);
+    let table = TimeTable::solve_speeds(&speeds, centre, &Silent).unwrap();
+    for point in [[350.0, 40.0, 220.0], [20.0, 280.0, 30.0], [200.0, 150.0, 250.0]].map(Point::from)
+    {
+        let bend = (slope.length() * point.distance(centre)).powi(2) / speed(point) / speed(centre);
+        let exact = (1.0 + 0.5 * bend).acosh() / slope.length();
+        approx::assert_relative_eq!(table.time(point).unwrap(), exact, max_relative = 2e-4);
+    }
+    let negative = seis_core::Grid::from_fn(shape, |_| -1.0);
+    assert!(TimeTable::solve_speeds(&negative, centre, &Silent).is_err());
+}

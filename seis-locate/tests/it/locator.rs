@@ -384,3 +384,65 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_surface_array_covers_what_lies_below_it_but_not_what_lies_far_beside_it() {
+    let mut rng = Rng::new(21);
+    let times = flat_array(&mut rng);
+    let aperture_m = times.sensors().aperture_m();
+    let locator = locator(&times, |s| {
+        (s.ground_up_m, s.min) = (Some(0.0), Some(Point::new(-1e4, -1e4, -1e4)));
+    });
+    for (east, up, poor) in [(0.0, -0.8, false), (-4.0, -0.5, true)] {
+        let source = Point::new(east * aperture_m, 0.0, up * aperture_m);
+        let origin =
+            locator.locate(&mut noisy(picks(&times, source), &mut rng, 1e-4, 0.0)).unwrap();
+        assert!(origin.coverage.unwrap() < 0.25);
+        assert_eq!(origin.flags.contains(&Flag::PoorCoverage), poor, "{origin:?}");
+    }
+}
+
+#[test]
+fn a_known_side_decides_between_mirror_images() {
+    let mut rng = Rng::new(22);
+    let (times, source) = (flat_array(&mut rng), Point::new(50.0, -30.0, 250.0));
+    let mut picks = noisy(picks(&times, source), &mut rng, 2e-4, 0.0);
+    for (side, up) in [(None, -250.0), (Some(Point::new(0.0, 0.0, 30.0)), 250.0)] {
+        let origin = locator(&times, |s| s.mirror_side = side).locate(&mut picks).unwrap();
+        assert!((origin.position.up - up).abs() < 5.0, "{origin:?}");
+    }
+}
+
+proptest::proptest! {
+    #![proptest_config(seeded(64))]
+
+    /// Arrays from 40 mm to 40 km wide: solid, flat, and with the depth held.
+    #[test]
+    fn results_do_not_depend_on_the_scale(seed: u64, power in -4.0..2.0_f64, kind in 0..3) {
+        let locate = |scale: f64| {
+            let mut rng = Rng::new(seed);
+            let height = if kind == 1 { 0.0 } else { 1.0 };
+            let place = |p: Point, height: f64| {
+                Point::new(scale * p.east, scale * p.north, scale * height * p.up)
+            };
+            let sensors = array((0..12).map(|_| place(point(&mut rng, 200.0), height)));
+            let times = StraightRays::new(sensors, rock());
+            let source = place(point(&mut rng, 60.0) + [0.0, 0.0, -120.0].into(), 1.0);
+            let mut picks = noisy(picks(&times, source), &mut rng, 3e-4 * scale, 0.0);
+            let held = |reach: f64| (kind == 2).then(|| Point::new(reach, reach, source.up));
+            let origin = locator(&times, |s| (s.min, s.max) = (held(-600.0 * scale), held(600.0 * scale)))
+                .locate(&mut picks)
+                .unwrap();
+            let matrix = origin.covariance.unwrap().matrix;
+            let sigmas = [0, 1, 2].map(|axis| matrix[axis][axis].sqrt() / scale);
+            (Point::from(origin.position.to_array().map(|m| m / scale)), sigmas, origin.flags)
+        };
+        let (usual, scaled) = (locate(1.0), locate(10f64.powf(power)));
+        // In the smallest array, whole nanoseconds are a thirtieth of the picks' error.
+        proptest::prop_assert!(usual.0.distance(scaled.0) < 0.15 * usual.1.iter().sum::<f64>());
+        for (a, b) in usual.1.iter().zip(scaled.1) {
+            proptest::prop_assert!((b / a - 1.0).abs() < 0.15, "{usual:?} {scaled:?}");
+        }
+        proptest::prop_assert_eq!(usual.2, scaled.2);
+    }
+}
