@@ -25,20 +25,20 @@ const WEEKDAYS: [&str; 7] =
 
 /// A date and time as written, before the order of day and month and the zone are settled.
 #[derive(Debug, Clone, PartialEq)]
-pub(super) struct Written {
+pub(crate) struct Written {
     year: i16,
     /// Month then day, unless `unordered`.
     pair: [i8; 2],
     /// The pair is in the order written, and either may be the day.
-    pub(super) unordered: bool,
+    pub(crate) unordered: bool,
     /// Nanoseconds after midnight, if a time of day is given.
-    pub(super) clock_ns: Option<i64>,
+    pub(crate) clock_ns: Option<i64>,
     /// Seconds east of UTC, if given.
-    pub(super) offset_s: Option<i32>,
+    pub(crate) offset_s: Option<i32>,
 }
 
 impl Written {
-    pub(super) fn parse(cell: &str) -> Option<Self> {
+    pub(crate) fn parse(cell: &str) -> Option<Self> {
         let text: String = cell.chars().map(|c| narrow(c).to_ascii_lowercase()).collect();
         let text = text.replace(['\u{a0}', '\u{202f}'], " ").replace('−', "-");
         let text = expand_compact(text.trim_start_matches('\''));
@@ -55,7 +55,7 @@ impl Written {
     }
 
     /// The order that this date alone proves.
-    pub(super) fn proves(&self) -> Option<DateOrder> {
+    pub(crate) fn proves(&self) -> Option<DateOrder> {
         match self.pair {
             [13..=31, 1..=12] if self.unordered => Some(DateOrder::DayFirst),
             [1..=12, 13..=31] if self.unordered => Some(DateOrder::MonthFirst),
@@ -63,12 +63,12 @@ impl Written {
         }
     }
 
-    pub(super) fn needs_order(&self) -> bool {
+    pub(crate) fn needs_order(&self) -> bool {
         self.unordered && self.pair[0] != self.pair[1]
     }
 
     /// The reading of the calendar and clock, if there is such a day.
-    pub(super) fn civil(&self, order: Option<DateOrder>) -> Option<DateTime> {
+    pub(crate) fn civil(&self, order: Option<DateOrder>) -> Option<DateTime> {
         let [a, b] = self.pair;
         let swap = self.unordered && order == Some(DateOrder::DayFirst);
         let (month, day) = if swap { (b, a) } else { (a, b) };
@@ -162,8 +162,16 @@ fn parse_offset(text: &str) -> Option<i32> {
     (hours <= 18 && minutes < 60).then_some(if rest.starts_with('-') { -seconds } else { seconds })
 }
 
+/// Whether `text` is an abbreviation such as CST, which may name several zones.
+pub(crate) fn is_zone_abbreviation(text: &str) -> bool {
+    (3..=5).contains(&text.len())
+        && text.bytes().all(|b| b.is_ascii_uppercase())
+        && text.ends_with('T')
+        && text != "GMT"
+}
+
 /// The zone with an IANA name such as `Australia/Perth`, or a fixed offset such as `+08:00`.
-pub(super) fn zone_named(name: &str) -> Option<TimeZone> {
+pub(crate) fn zone_named(name: &str) -> Option<TimeZone> {
     match parse_offset(&name.trim().to_ascii_lowercase()) {
         Some(seconds) => Offset::from_seconds(seconds).ok().map(TimeZone::fixed),
         None => TimeZone::get(name.trim()).ok(),

@@ -4,13 +4,13 @@ use super::options::DecimalMark;
 use super::words::narrow;
 
 /// Whether a cell says that there is no value.
-pub(super) fn is_blank(cell: &str) -> bool {
+pub(crate) fn is_blank(cell: &str) -> bool {
     let blanks = ["", "-", "--", "—", "na", "n/a", "#n/a", "null", "none"];
     cell.len() <= 4 && blanks.iter().any(|blank| cell.eq_ignore_ascii_case(blank))
 }
 
 /// The finite number in a cell, and the unit that follows it.
-pub(super) fn parse(cell: &str, mark: DecimalMark) -> Option<(f64, String)> {
+pub(crate) fn parse(cell: &str, mark: DecimalMark) -> Option<(f64, String)> {
     let (value, unit) = match cell.parse::<f64>() {
         Ok(value) if mark == DecimalMark::Point => (value, String::new()),
         _ => {
@@ -23,7 +23,7 @@ pub(super) fn parse(cell: &str, mark: DecimalMark) -> Option<(f64, String)> {
 
 /// What a cell shows of the decimal mark.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Evidence {
+pub(crate) enum Evidence {
     /// It is no number, or has neither mark.
     Nothing,
     /// It can be read in one way only: `1,25`, `1.234,5`.
@@ -32,7 +32,7 @@ pub(super) enum Evidence {
     Suggests(DecimalMark),
 }
 
-pub(super) fn evidence(cell: &str) -> Evidence {
+pub(crate) fn evidence(cell: &str) -> Evidence {
     let Some((figures, unit)) = split(cell) else { return Evidence::Nothing };
     if unit.len() > 4 {
         return Evidence::Nothing;

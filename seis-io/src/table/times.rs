@@ -3,7 +3,7 @@
 use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
 use seis_core::Time;
 
-use super::date::{Written, zone_named};
+use super::date::{Written, is_zone_abbreviation, zone_named};
 use super::number::is_blank;
 use super::reader::{Column, Table};
 use super::row::Row;
@@ -149,11 +149,7 @@ impl Table {
     fn zone(&self, column: usize) -> Result<Option<TimeZone>, Error> {
         let heading = &self.headings[column];
         let bracket = heading.split_bracket().1;
-        // Abbreviations such as CST name several zones.
-        let abbreviated = (3..=5).contains(&bracket.len())
-            && bracket.bytes().all(|b| b.is_ascii_uppercase())
-            && bracket.ends_with('T')
-            && bracket != "GMT";
+        let abbreviated = is_zone_abbreviation(bracket);
         let named = Some(bracket).filter(|name| !name.is_empty() && !abbreviated);
         let utc = heading.key.starts_with("utc")
             || heading.key.ends_with("utc")

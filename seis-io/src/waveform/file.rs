@@ -35,6 +35,9 @@ pub struct WaveformFile<S = Vec<f64>> {
     pub traces: Vec<StoredTrace<S>>,
     /// The places that could not be read, by offset. Everything else has been.
     pub damage: Vec<Damage>,
+    /// Reasons to distrust what has been read, a sentence each: a clock that the recorder doubts, local time, a date
+    /// that can be read in two ways.
+    pub doubts: Vec<String>,
 }
 
 /// A trace as a file has it, which may be without a name or a date.
@@ -53,7 +56,8 @@ pub struct StoredTrace<S = Vec<f64>> {
     pub dated: bool,
     /// The sample rate.
     pub rate: SampleRate,
-    /// The factor by which the file says to multiply the samples: SEG-2's descaling factor, and otherwise 1.
+    /// The factor by which the file says to multiply the samples: SEG-2's descaling factor, SEG-Y's weighting factor
+    /// and transduction constant, and otherwise 1.
     pub scale: f64,
     /// The samples as stored, before `scale`.
     pub samples: S,
@@ -290,7 +294,8 @@ impl<S> WaveformFile<S> {
                     note(&mut damage, found);
                     hole
                 };
-                fill(samples).holes.into_iter().map(noted).collect()
+                let flaws = fill(samples);
+                flaws.holes.into_iter().map(noted).chain(flaws.blanks).collect()
             });
         });
         damage.sort_by_key(|damage| damage.offset);
@@ -311,6 +316,12 @@ impl<S> WaveformFile<S> {
                 }
             }));
         }
-        Self { format: layout.format, traces, damage }
+        let doubts = layout.doubts.keys().map(|doubt| {
+            match doubt.stream.and_then(|stream| layout.streams[stream as usize].id.as_ref()) {
+                Some(id) => format!("{id}: {}", doubt.detail),
+                None => doubt.detail.to_string(),
+            }
+        });
+        Self { format: layout.format, traces, damage, doubts: doubts.collect() }
     }
 }

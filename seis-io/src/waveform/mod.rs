@@ -1,4 +1,4 @@
-//! Waveform files: miniSEED 2 and 3, SAC, SEG-2, SEG-Y and text columns, told by their content.
+//! Waveform files: miniSEED 2 and 3, SAC, SEG-2, SEG-Y and text, told by their content.
 //!
 //! | To | Use |
 //! |---|---|
@@ -23,6 +23,7 @@ mod rule;
 #[cfg(any(feature = "mseed", feature = "sac"))]
 mod write;
 
+pub use crate::choice::DateOrder;
 pub use archive::{Archive, ArchiveWindow, Coverage, find_files};
 #[cfg(feature = "mseed")]
 pub use codecs::mseed::MiniseedRecord;

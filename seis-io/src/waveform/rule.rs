@@ -5,10 +5,11 @@ use std::path::Path;
 use seis_core::{ChannelId, Invalid, SampleRate, Time};
 
 use super::codecs;
-use super::index::layout::{Layout, Stated, parse_id};
+use super::index::layout::{Layout, Stated, location_code, parse_id};
 use super::parts::bytes::Source;
 use super::parts::calendar;
 use super::parts::pattern::{Fields, Pattern};
+use crate::choice::DateOrder;
 use crate::{Error, Problem};
 
 /// Names, a sample rate or a date for the files whose names match a pattern.
@@ -38,6 +39,8 @@ pub struct ImportRule {
     start: Option<Time>,
     utc_offset_h: Option<f64>,
     descale: Option<bool>,
+    date_order: Option<DateOrder>,
+    add_lag_times: Option<bool>,
 }
 
 impl ImportRule {
@@ -72,6 +75,8 @@ impl ImportRule {
             start: None,
             utc_offset_h: None,
             descale: None,
+            date_order: None,
+            add_lag_times: None,
         })
     }
 
@@ -140,10 +145,25 @@ impl ImportRule {
         Ok(self)
     }
 
-    /// Whether to multiply SEG-2 samples by their descaling factor, as is done unless this says otherwise.
+    /// Whether to multiply SEG-2 and SEG-Y samples by the factors in their headers, as is done unless this says otherwise.
     #[must_use]
     pub fn with_descale(mut self, descale: bool) -> Self {
         self.descale = Some(descale);
+        self
+    }
+
+    /// States whether a date such as `03/12/2025` has the day or the month first.
+    #[must_use]
+    pub fn with_date_order(mut self, order: DateOrder) -> Self {
+        self.date_order = Some(order);
+        self
+    }
+
+    /// Whether SEG-Y's lag times A and B are the milliseconds and microseconds of each trace's start, as in ESG's
+    /// files. That is not the standard's meaning, so they are added only if this says so.
+    #[must_use]
+    pub fn with_lag_times_added(mut self, added: bool) -> Self {
+        self.add_lag_times = Some(added);
         self
     }
 
@@ -160,7 +180,6 @@ pub(crate) struct Import<'a> {
     pub(crate) stated: Stated,
     channels: Option<&'a [Option<ChannelId>]>,
     codes: Fields,
-    raw: bool,
 }
 
 impl<'a> Import<'a> {
@@ -195,9 +214,11 @@ impl<'a> Import<'a> {
             }
             import.stated.rate = rule.sample_rate.or(import.stated.rate);
             import.stated.shift_s =
-                rule.utc_offset_h.map_or(import.stated.shift_s, |hours| -3600.0 * hours);
+                rule.utc_offset_h.map(|hours| -3600.0 * hours).or(import.stated.shift_s);
+            import.stated.date_order = rule.date_order.or(import.stated.date_order);
+            import.stated.add_lags = rule.add_lag_times.or(import.stated.add_lags);
             import.channels = rule.channels.as_deref().or(import.channels);
-            import.raw = rule.descale.map_or(import.raw, |descale| !descale);
+            import.stated.descale = rule.descale.or(import.stated.descale);
             import.codes.extend(fields);
             import.codes.extend(rule.network.clone().map(|code| ("network", code)));
         }
@@ -205,7 +226,7 @@ impl<'a> Import<'a> {
             import.stated.start = import
                 .stated
                 .start
-                .and_then(|start| calendar::shifted(start, import.stated.shift_s));
+                .and_then(|start| calendar::shifted(start, import.stated.shift_s.unwrap_or(0.0)));
         }
         Ok(import)
     }
@@ -255,8 +276,9 @@ impl<'a> Import<'a> {
                     _ => {}
                 }
             }
+            id.sensor.location = location_code(&id.sensor.location).to_owned();
             stream.id = Some(id).filter(|id| *id != ChannelId::default());
-            if self.raw {
+            if self.stated.descale == Some(false) {
                 stream.scale = 1.0;
             }
         }
@@ -288,6 +310,10 @@ struct Written {
     utc_offset_h: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     descale: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    date_order: Option<DateOrder>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    add_lag_times: Option<bool>,
 }
 
 /// A value with or without quotes.
@@ -313,6 +339,7 @@ impl TryFrom<Written> for ImportRule {
         };
         let mut rule = Self::new(written.files.as_deref().unwrap_or("*"))?;
         (rule.network, rule.descale) = (written.network, written.descale);
+        (rule.date_order, rule.add_lag_times) = (written.date_order, written.add_lag_times);
         if let Some(names) = written.channels {
             rule = rule.with_channels(names)?;
         }
@@ -341,6 +368,8 @@ impl From<ImportRule> for Written {
             start: rule.start.map(|start| Scalar::Text(start.to_string())),
             utc_offset_h: rule.utc_offset_h,
             descale: rule.descale,
+            date_order: rule.date_order,
+            add_lag_times: rule.add_lag_times,
         }
     }
 }

@@ -119,7 +119,10 @@ impl WaveformWriter {
             } else {
                 String::new()
             };
-            let cure = "miniSEED 3 in its default encoding loses nothing; or allow the loss";
+            let cure = match (self.format, self.encoding) {
+                (WaveformFormat::Miniseed3, None) => "rename the channel, or allow the loss",
+                _ => "miniSEED 3 in its default encoding loses nothing; or allow the loss",
+            };
             return Err(Problem::Lossy(format!(
                 "not written, because in {} {first}{more}; {cure}",
                 self.format

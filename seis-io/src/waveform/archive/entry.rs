@@ -7,9 +7,11 @@ use std::time::SystemTime;
 
 use seis_core::{Rejection, RejectionKind};
 
+use super::timeline::span;
+use crate::choice::DateOrder;
 use crate::waveform::file::open_regular;
 use crate::waveform::index::format::WaveformFormat;
-use crate::waveform::index::layout::{Damage, Layout, Stream};
+use crate::waveform::index::layout::{Damage, DateEvidence, Layout, Stream};
 use crate::waveform::parts::bytes::Source;
 use crate::waveform::rule::{Import, ImportRule};
 use crate::{Error, Problem};
@@ -21,6 +23,8 @@ pub(super) struct Entry {
     modified: Option<SystemTime>,
     /// A digest of the first and last bytes indexed, to tell a file that grew from one that was replaced.
     digest: u64,
+    /// The order of day and month that other files had settled when it was indexed.
+    pub(super) settled: Option<DateOrder>,
     pub(super) layout: Result<Layout, Error>,
 }
 
@@ -38,12 +42,14 @@ impl Entry {
         path: PathBuf,
         metadata: &Metadata,
         rules: &[ImportRule],
+        settled: Option<DateOrder>,
         earlier: Option<Self>,
     ) -> Self {
         let (length, mut new_digest) = (metadata.len(), 0);
         let attempt = || -> Result<Layout, Error> {
             let (file, _) = open_regular(&path)?;
-            let (source, import) = (Source::File(&file, length), Import::of(rules, &path)?);
+            let (source, mut import) = (Source::File(&file, length), Import::of(rules, &path)?);
+            import.stated.date_order = import.stated.date_order.or(settled);
             let earlier = earlier
                 .filter(|old| old.length < length && !import.counts_traces())
                 .and_then(|old| {
@@ -55,7 +61,40 @@ impl Entry {
             Ok(layout)
         };
         let layout = attempt();
-        Self { path, length, modified: metadata.modified().ok(), digest: new_digest, layout }
+        Self {
+            path,
+            length,
+            modified: metadata.modified().ok(),
+            digest: new_digest,
+            settled,
+            layout,
+        }
+    }
+
+    pub(super) fn dates(&self) -> Option<DateEvidence> {
+        self.layout.as_ref().ok()?.dates
+    }
+
+    /// The reasons to distrust what the file holds.
+    pub(super) fn doubts(&self) -> impl Iterator<Item = Rejection> {
+        self.layout.iter().flat_map(|layout| {
+            layout.doubts.iter().filter_map(|(doubt, during)| {
+                let (reason, detail) = (doubt.reason, &*doubt.detail);
+                let Some((stream, during)) = doubt.stream.zip(during.as_ref()) else {
+                    return Some(Rejection::new(
+                        RejectionKind::File,
+                        self.path.display(),
+                        reason,
+                        detail,
+                    ));
+                };
+                let id = layout.streams[stream as usize].id.as_ref()?;
+                Some(
+                    Rejection::new(RejectionKind::Channel, id, reason, detail)
+                        .during(span(during.start, during.end)),
+                )
+            })
+        })
     }
 
     /// What is wrong with the file, each with whether more bytes might put it right.

@@ -1,11 +1,14 @@
 //! Many waveform files as one recording.
 
+mod copies;
 mod entry;
+mod mend;
+mod names;
 mod paths;
 mod read;
 mod timeline;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
@@ -21,6 +24,7 @@ use timeline::Timeline;
 
 use crate::Error;
 use crate::waveform::index::chain::Link;
+use crate::waveform::index::layout::DateEvidence;
 use crate::waveform::rule::ImportRule;
 
 /// Waveform files of any formats, read as one recording, a window at a time.
@@ -39,6 +43,10 @@ pub struct Archive {
     unlisted: Vec<Rejection>,
     /// The globs that match no file, so far.
     unmatched: Vec<PathBuf>,
+    /// The names that the caller knows the channels by.
+    listed: BTreeSet<ChannelId>,
+    /// From a name in the files to the listed name that it is given.
+    respelt: BTreeMap<ChannelId, ChannelId>,
     /// By channel, each beside its timeline.
     coverage: Vec<Coverage>,
     timelines: Vec<Timeline>,
@@ -97,11 +105,27 @@ impl Archive {
             entries: Vec::new(),
             unlisted: Vec::new(),
             unmatched: Vec::new(),
+            listed: BTreeSet::new(),
+            respelt: BTreeMap::new(),
             coverage: Vec::new(),
             timelines: Vec::new(),
         };
         archive.update(listing, progress)?;
         Ok(archive)
+    }
+
+    /// Gives a channel the name in `listed` that differs from its own only by leading zeros, which a spreadsheet takes
+    /// off codes such as `007` and `00`, provided that no other channel or name fits. Each is told in
+    /// [`doubts`](Self::doubts).
+    #[must_use]
+    pub fn with_listed_names(mut self, listed: impl IntoIterator<Item = ChannelId>) -> Self {
+        self.listed = listed.into_iter().collect();
+        if !self.respelt.is_empty()
+            || self.coverage.iter().any(|channel| !self.listed.contains(&channel.id))
+        {
+            self.place_chunks();
+        }
+        self
     }
 
     /// Takes in new files and the new records of those that have grown, and forgets those that have gone.
@@ -147,11 +171,12 @@ impl Archive {
         mut wanted: impl FnMut(&ChannelId) -> bool,
     ) -> ArchiveWindow {
         let channels = self.coverage.iter().map(|channel| &channel.id).zip(&self.timelines);
-        read::window(&self.entries, channels.filter(|(id, _)| wanted(id)), span)
+        read::window(&self.entries, &mut channels.filter(|(id, _)| wanted(id)), span)
     }
 
     /// What the headers show to be left out, sorted. The reasons are `unreadable`, `empty`, `cut_off`, `damaged`,
     /// `unnamed`, `undated` and `no_match` for files, and `overlap` for channels. Gaps are in [`coverage`](Self::coverage).
+    /// The [`doubts`](Self::doubts) are among them, so that one list gives the whole account.
     pub fn rejected(&self) -> Vec<Rejection> {
         self.problems_where(|_| true)
     }
@@ -159,6 +184,21 @@ impl Archive {
     /// What is [`rejected`](Self::rejected), less the files that may only be half written.
     pub fn rejected_for_good(&self) -> Vec<Rejection> {
         self.problems_where(|passing| !passing)
+    }
+
+    /// Reasons to distrust data that is used all the same, sorted, which a user should be warned of: `doubtful_time`,
+    /// `doubtful_scale`, `renamed`, and what a recorder has marked (`marked_clipped`, `marked_padded`,
+    /// `marked_calibration`, `marked_faulty`).
+    pub fn doubts(&self) -> Vec<Rejection> {
+        let renamed = self.respelt.values().map(|listed| {
+            let detail = "the waveforms spell this name with other leading zeros, and are taken as this row of the sensor table; \
+                          import its codes into a spreadsheet as text";
+            Rejection::new(RejectionKind::Channel, listed, "renamed", detail)
+        });
+        let mut doubts: Vec<_> =
+            self.entries.iter().flat_map(Entry::doubts).chain(renamed).collect();
+        doubts.sort();
+        doubts
     }
 
     fn problems_where(&self, wanted: fn(bool) -> bool) -> Vec<Rejection> {
@@ -171,7 +211,7 @@ impl Archive {
         let overlaps = self.coverage.iter().zip(&self.timelines).flat_map(|(channel, timeline)| {
             timeline.overlaps.iter().map(|&(span, file)| {
                 let detail = format!(
-                    "{} holds this time again; the copy that begins first is used",
+                    "{} holds this time again; the revised copy is used, or else the one that begins first",
                     self.entries[file as usize].path.display()
                 );
                 Rejection::new(RejectionKind::Channel, &channel.id, "overlap", detail).during(span)
@@ -185,8 +225,15 @@ impl Archive {
                 "no file matches this pattern; check its spelling",
             )
         });
-        let mut problems: Vec<_> =
-            self.unlisted.iter().cloned().chain(unmatched).chain(files).chain(overlaps).collect();
+        let mut problems: Vec<_> = self
+            .unlisted
+            .iter()
+            .cloned()
+            .chain(unmatched)
+            .chain(files)
+            .chain(overlaps)
+            .chain(self.doubts())
+            .collect();
         problems.sort();
         problems
     }
@@ -215,7 +262,7 @@ impl Archive {
             let entry = match earlier {
                 _ if cancelled.load(Ordering::Relaxed) => return Err(Cancelled::default()),
                 Some(entry) if entry.is_current(&metadata) => entry,
-                earlier => Entry::index(path, &metadata, &self.rules, earlier),
+                earlier => Entry::index(path, &metadata, &self.rules, None, earlier),
             };
             let report = progress.report(
                 "indexing waveforms",
@@ -225,8 +272,26 @@ impl Archive {
             report.map(|()| entry).inspect_err(|_| cancelled.store(true, Ordering::Relaxed))
         });
         self.entries = entries.into_iter().collect::<Result<_, _>>()?;
+        self.settle_date_order();
         self.place_chunks();
         Ok(true)
+    }
+
+    /// Reads dates such as 03/12/2025 in the order that the other files prove, if they all prove one.
+    fn settle_date_order(&mut self) {
+        let mut proofs = self.entries.iter().filter_map(|entry| match entry.dates()? {
+            DateEvidence::Proves(order) => Some(order),
+            DateEvidence::Open => None,
+        });
+        let settled = proofs.next().filter(|&first| proofs.all(|order| order == first));
+        for entry in &mut self.entries {
+            if entry.dates() == Some(DateEvidence::Open)
+                && entry.settled != settled
+                && let Ok(metadata) = std::fs::metadata(&entry.path)
+            {
+                *entry = Entry::index(entry.path.clone(), &metadata, &self.rules, settled, None);
+            }
+        }
     }
 
     fn place_chunks(&mut self) {
@@ -245,6 +310,11 @@ impl Archive {
                 }
             }
         }
+        self.respelt = names::respellings(channels.keys().copied(), &self.listed);
+        let channels: BTreeMap<_, _> = channels
+            .into_iter()
+            .map(|(id, links)| (self.respelt.get(id).unwrap_or(id), links))
+            .collect();
         (self.coverage, self.timelines) = channels
             .into_iter()
             .filter_map(|(id, links)| {

@@ -6,6 +6,7 @@ use std::ops::Range;
 use seis_core::{ChannelId, Rejection, RejectionKind, SampleRate, Time, TimeSpan, Trace};
 
 use super::entry::{self, Entry};
+use super::mend::{flat_runs, mend};
 use super::timeline::{self, Stretch, Timeline};
 use crate::waveform::codecs::decode::{Request, decode};
 use crate::waveform::file::open_regular;
@@ -26,6 +27,7 @@ pub struct ArchiveWindow {
 /// A trace to be filled: `length` samples from sample `first` of `stretch`.
 struct Planned<'a> {
     id: &'a ChannelId,
+    spare: Option<&'a Timeline>,
     stretch: &'a Stretch,
     first: u64,
     length: usize,
@@ -51,7 +53,7 @@ struct Plan<'a> {
 /// Decodes the samples of `channels` whose times lie in `span`.
 pub(super) fn window<'a>(
     entries: &'a [Entry],
-    channels: impl Iterator<Item = (&'a ChannelId, &'a Timeline)>,
+    channels: &mut dyn Iterator<Item = (&'a ChannelId, &'a Timeline)>,
     span: TimeSpan,
 ) -> ArchiveWindow {
     let mut plan = Plan::default();
@@ -101,6 +103,9 @@ pub(super) fn window<'a>(
         });
     }
     rejected.sort();
+    for (trace, assembly) in plan.traces.iter().zip(&mut assemblies) {
+        mend_from_spare(entries, trace, assembly);
+    }
     let traces = plan.traces.iter().zip(assemblies).flat_map(|(trace, assembly)| {
         let piece = move |(at, samples)| {
             Trace::new(trace.id.clone(), Time::from_nanos(trace.time_of(at)), trace.rate(), samples)
@@ -108,6 +113,28 @@ pub(super) fn window<'a>(
         assembly.finish().into_iter().map(piece)
     });
     ArchiveWindow { traces: traces.collect(), rejected }
+}
+
+/// Where the trace has a hole or a run of one value and the time is held twice, takes the other copy's samples.
+fn mend_from_spare(entries: &[Entry], trace: &Planned<'_>, assembly: &mut Assembly) {
+    let half = rate::duration(trace.rate(), 1) / 2;
+    let span = timeline::span(trace.time_of(0) - half, trace.time_of(trace.length));
+    let Some(spare) = trace.spare.filter(|spare| {
+        spare
+            .ending_after(span.start.nanos())
+            .first()
+            .is_some_and(|next| next.start < span.end.nanos())
+    }) else {
+        return;
+    };
+    let (samples, holes) = assembly.parts();
+    if holes.is_empty() && flat_runs(samples).next().is_none() {
+        return;
+    }
+    let copies = window(entries, &mut [(trace.id, spare)].into_iter(), span).traces;
+    for copy in copies.iter().filter(|copy| rate::alike(copy.rate, trace.rate())) {
+        mend(samples, holes, trace.time_of(0), copy);
+    }
 }
 
 fn plan_channel<'a>(
@@ -118,8 +145,7 @@ fn plan_channel<'a>(
     plan: &mut Plan<'a>,
 ) {
     let (from, to) = (window.start.nanos(), window.end.nanos());
-    let stretches =
-        &timeline.stretches[timeline.stretches.partition_point(|stretch| stretch.end() <= from)..];
+    let stretches = timeline.ending_after(from);
     // Whether the latest trace reaches the end of its stretch, so that the next may carry on from it.
     let mut open = false;
     for stretch in stretches.iter().take_while(|stretch| stretch.start < to) {
@@ -132,7 +158,13 @@ fn plan_channel<'a>(
             continue;
         }
         if !joins {
-            plan.traces.push(Planned { id, stretch, first, length: 0 });
+            plan.traces.push(Planned {
+                id,
+                spare: timeline.spare.as_deref(),
+                stretch,
+                first,
+                length: 0,
+            });
         }
         let trace = plan.traces.len() - 1;
         let parts = &timeline.parts[stretch.parts.clone()];
@@ -141,8 +173,8 @@ fn plan_channel<'a>(
             let Ok(layout) = &entries[part.file as usize].layout else { continue };
             let chunk = &layout.chunks[part.chunk as usize];
             let within = |index: u64| {
-                (index.saturating_sub(part.position) + u64::from(part.skip))
-                    .min(chunk.samples.into()) as usize
+                (index.saturating_sub(part.position) + u64::from(part.samples.start))
+                    .min(part.samples.end.into()) as usize
             };
             let (range, at) = (within(first)..within(end), plan.traces[trace].length);
             plan.traces[trace].length += range.len();

@@ -4,9 +4,13 @@ use std::ops::Range;
 
 use seis_core::{SampleRate, Time, TimeSpan};
 
-use crate::waveform::index::chain::{Link, chains};
+use super::copies::{Piece, choose, pieces};
+use crate::waveform::index::chain::Link;
 use crate::waveform::index::layout::Chunk;
 use crate::waveform::parts::rate;
+
+/// How many further copies are asked for what the first has lost.
+const MOST_SPARES: usize = 3;
 
 /// Samples whose times are all counted from one time stamp. They are therefore the same in every window, and do not
 /// depend on the rounded stamps at which files or records happen to begin.
@@ -20,15 +24,15 @@ pub(super) struct Stretch {
     pub(super) parts: Range<usize>,
 }
 
-/// The end of a chunk, or all of it, placed in a stretch.
+/// A chunk, or part of it, placed in a stretch.
 #[derive(Debug)]
 pub(super) struct Part {
     /// The index of its first sample in the stretch.
     pub(super) position: u64,
     pub(super) file: u32,
     pub(super) chunk: u32,
-    /// The chunk's first samples, which another copy supplies.
-    pub(super) skip: u32,
+    /// The chunk's samples that are used; another copy supplies the rest.
+    pub(super) samples: Range<u32>,
 }
 
 #[derive(Debug, Default)]
@@ -37,6 +41,8 @@ pub(super) struct Timeline {
     pub(super) parts: Vec<Part>,
     /// The times held twice, with the file whose copy is not used.
     pub(super) overlaps: Vec<(TimeSpan, u32)>,
+    /// The best of the copies that are not used, which may hold what this one has lost.
+    pub(super) spare: Option<Box<Self>>,
 }
 
 impl Stretch {
@@ -54,69 +60,70 @@ pub(super) fn span(start: i64, end: i64) -> TimeSpan {
 }
 
 impl Timeline {
-    /// Where copies overlap, the one that began first is used to its end. `number` gives a chunk's index in its file.
+    /// Lays out the copies that [`choose`] prefers. `number` gives a chunk's index in its file.
     pub(super) fn new(links: Vec<Link<'_>>, number: impl Fn(Link<'_>) -> u32) -> Self {
-        let mut timeline = Self { parts: Vec::with_capacity(links.len()), ..Self::default() };
-        let mut last: Option<&Chunk> = None;
-        for link @ (file, chunk) in chains(links).into_iter().flatten() {
-            let skip = last.map_or(0, |last| repeated(last, chunk));
-            let start = chunk.start.saturating_add(rate::duration(chunk.rate, skip.into()));
-            if skip > 0 {
-                timeline.note_overlap(span(chunk.start, start), file, chunk.tolerance());
-            }
-            if skip == chunk.samples {
-                continue;
-            }
-            let continues =
-                last.is_some_and(|last| last.is_continued_by(&Chunk { start, ..*chunk }));
-            let on_time = |stretch: &Stretch| {
-                stretch.end().abs_diff(start)
-                    < chunk.tolerance().max(last.map_or(0, Chunk::tolerance))
-            };
+        Self::of(pieces(links), &number, MOST_SPARES)
+    }
+
+    fn of(pieces: Vec<Piece<'_>>, number: &impl Fn(Link<'_>) -> u32, spares: usize) -> Self {
+        let (used, unused) = choose(pieces);
+        let mut timeline = Self { parts: Vec::with_capacity(used.len()), ..Self::default() };
+        let mut last: Option<Chunk> = None;
+        for piece in &used {
+            let chunk = piece.as_chunk();
+            let continues = last.is_some_and(|last| last.is_continued_by(&chunk));
+            // A revised copy keeps its own time stamps, unless they differ only by their rounding.
+            let tolerance = last.map_or(0, |last| match last.revision == chunk.revision {
+                true => last.tolerance().max(chunk.tolerance()),
+                false => 2 * u64::from(last.resolution.max(chunk.resolution).max(1000)),
+            });
+            let on_time = |stretch: &Stretch| stretch.end().abs_diff(chunk.start) < tolerance;
             let next = timeline.parts.len();
             if !(continues && timeline.stretches.last().is_some_and(on_time)) {
+                let Chunk { start, rate, .. } = chunk;
                 timeline.stretches.push(Stretch {
                     start,
-                    rate: chunk.rate,
+                    rate,
                     samples: 0,
                     continues,
                     parts: next..next,
                 });
             }
             if let Some(stretch) = timeline.stretches.last_mut() {
+                let (file, samples) = (piece.link.0, piece.samples.clone());
                 timeline.parts.push(Part {
                     position: stretch.samples,
                     file,
-                    chunk: number(link),
-                    skip,
+                    chunk: number(piece.link),
+                    samples,
                 });
-                stretch.samples += u64::from(chunk.samples - skip);
+                stretch.samples += u64::from(chunk.samples);
                 stretch.parts.end += 1;
             }
             last = Some(chunk);
         }
+        unused.iter().for_each(|piece| timeline.note_overlap(piece));
+        if spares > 0 && !unused.is_empty() {
+            timeline.spare = Some(Box::new(Self::of(unused, number, spares - 1)));
+        }
         timeline
     }
 
-    fn note_overlap(&mut self, span: TimeSpan, file: u32, tolerance: u64) {
+    /// The stretches that end after `time`.
+    pub(super) fn ending_after(&self, time: i64) -> &[Stretch] {
+        &self.stretches[self.stretches.partition_point(|stretch| stretch.end() <= time)..]
+    }
+
+    fn note_overlap(&mut self, piece: &Piece<'_>) {
+        let (file, chunk) = (piece.link.0, piece.as_chunk());
         match self.overlaps.last_mut() {
             Some((last, same))
                 if *same == file
-                    && last.end.nanos().abs_diff(span.start.nanos()) <= 2 * tolerance =>
+                    && last.end.nanos().abs_diff(chunk.start) <= 2 * chunk.tolerance() =>
             {
-                last.end = span.end
+                last.end = Time::from_nanos(chunk.end)
             }
-            _ => self.overlaps.push((span, file)),
+            _ => self.overlaps.push((span(chunk.start, chunk.end), file)),
         }
     }
-}
-
-/// How many of the first samples of `chunk` come before the end of `last`.
-fn repeated(last: &Chunk, chunk: &Chunk) -> u32 {
-    if chunk.start >= last.end || last.is_continued_by(chunk) {
-        return 0;
-    }
-    let slack =
-        if rate::alike(last.rate, chunk.rate) { rate::duration(chunk.rate, 1) / 2 } else { 0 };
-    rate::samples_before(chunk.rate, chunk.start, last.end - slack).min(chunk.samples.into()) as u32
 }

@@ -70,6 +70,10 @@ pub(crate) fn decode(
                     (_, Codec::Column(column)) => {
                         table.decode(column, own, chunk.offset, range, &mut out)
                     }
+                    #[cfg(feature = "columns")]
+                    (_, Codec::Words(words)) => {
+                        super::wrapped::decode(*words, own, chunk.offset, range, &mut out)
+                    }
                     (_, Codec::Plain(encoding, order)) => {
                         if !encoding.decode(*order, own, range.clone(), out.samples) {
                             out.lose(range.len(), chunk.offset, CHANGED.into());

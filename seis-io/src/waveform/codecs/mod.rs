@@ -11,6 +11,8 @@ pub(super) mod sac;
 mod seg2;
 #[cfg(feature = "segy")]
 mod segy;
+#[cfg(feature = "columns")]
+mod wrapped;
 
 use super::index::format::WaveformFormat;
 use super::index::layout::{Layout, Stated};
@@ -34,7 +36,9 @@ impl WaveformFormat {
             #[cfg(feature = "segy")]
             segy::sniff,
             #[cfg(feature = "columns")]
-            columns::sniff,
+            wrapped::sniff,
+            #[cfg(feature = "columns")]
+            |head| columns::sniff(head).filter(|_| wrapped::foreign(head).is_none()),
         ];
         tests.iter().find_map(|test| test(head))
     }
@@ -67,6 +71,10 @@ pub(crate) fn scan(
         WaveformFormat::Segy => segy::scan(source, stated, &mut layout)?,
         #[cfg(feature = "columns")]
         WaveformFormat::Columns => columns::scan(source, stated, &mut layout)?,
+        #[cfg(feature = "columns")]
+        WaveformFormat::SacText | WaveformFormat::SeismicHandler | WaveformFormat::Timeseries => {
+            wrapped::scan(source, stated, &mut layout)?
+        }
         #[cfg(not(feature = "waveforms"))]
         #[allow(unreachable_patterns)]
         _ => return Err(unknown(b"?").into()),
@@ -75,6 +83,12 @@ pub(crate) fn scan(
 }
 
 fn unknown(head: &[u8]) -> Problem {
+    #[cfg(feature = "columns")]
+    if let Some(name) = wrapped::foreign(head) {
+        return Problem::Unsupported(format!(
+            "this is {name} text, which wraps one channel over rows and is not read; convert it to miniSEED"
+        ));
+    }
     let packed =
         [&b"\x1f\x8b"[..], b"PK\x03\x04", b"BZh", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"7z\xbc\xaf"];
     Problem::Unsupported(String::from(if head.is_empty() {

@@ -59,23 +59,132 @@ fn rate_of(delta: f64) -> Option<SampleRate> {
     )
 }
 
+/// The distance from `value` to the next number of single precision.
+fn single_step(value: f64) -> f64 {
+    let size = (value as f32).abs();
+    f64::from(size.next_up() - size)
+}
+
+/// The roundest time that a `b` which is known to `step` may stand for.
+fn roundest(begin: f64, step: f64) -> f64 {
+    // Some writers round the wrong way, which is forgiven where it costs under a microsecond.
+    let reach = if step < 1e-6 { step } else { 0.5 * step };
+    let rounded =
+        (0..=9).map(|places| 10f64.powi(places)).map(|scale| (begin * scale).round() / scale);
+    rounded.into_iter().find(|round| (round - begin).abs() <= reach).unwrap_or(begin)
+}
+
+/// What a header says of its trace.
+pub(super) struct Header<'a> {
+    bytes: &'a [u8],
+    order: Order,
+    pub(super) samples: u64,
+    pub(super) delta: f64,
+    pub(super) begin: f64,
+    /// How finely `begin` is known, in seconds.
+    pub(super) begin_step: f64,
+}
+
+impl<'a> Header<'a> {
+    pub(super) fn read(bytes: &'a [u8]) -> Result<Self, Error> {
+        let order = order(bytes).ok_or_else(|| malformed(0, CHANGED))?;
+        if !matches!(order.i32(bytes, IFTYPE), 1 | UNSET) || order.i32(bytes, LEVEN) == 0 {
+            let text = "this SAC file holds a spectrum or unevenly spaced data; only evenly sampled time series are read";
+            return Err(Problem::Unsupported(text.into()).into());
+        }
+        let samples = u64::try_from(order.i32(bytes, NPTS))
+            .map_err(|_| malformed(NPTS as u64, "SAC's npts is negative"))?;
+        let [delta, begin] = [DELTA, B].map(|at| f64::from(order.f32(bytes, at)));
+        let begin = if begin == f64::from(UNSET) { 0.0 } else { begin };
+        Ok(Self { bytes, order, samples, delta, begin, begin_step: single_step(begin) })
+    }
+
+    /// Takes `delta` and `b` in double precision, as version 7 repeats them.
+    fn refine(&mut self, delta: f64, begin: f64) {
+        let begin = if begin == f64::from(UNSET) { 0.0 } else { begin };
+        // A `b` that was converted from version 6 still has only its digits.
+        let converted = f64::from(begin as f32) == begin && single_step(begin) < 1e-6;
+        (self.delta, self.begin) = (delta, begin);
+        self.begin_step = if converted { single_step(begin) } else { 0.0 };
+    }
+
+    /// The reference time, if there is one and it is needed.
+    fn date(&self, stated: Stated) -> Result<Option<i64>, Error> {
+        let (header, order) = (self.bytes, self.order);
+        let [year, day, hour, minute, second, milli] =
+            std::array::from_fn(|k| i64::from(order.i32(header, NZYEAR + 4 * k)));
+        let mut date = None;
+        if stated.start.is_none()
+            && ![year, day, hour, minute, second].contains(&UNSET.into())
+            && (year, day) != (0, 0)
+        {
+            // SAC itself reads a year of two digits as one of the 1900s.
+            let year = if (0..100).contains(&year) { 1900 + year } else { year };
+            let milli = if milli == i64::from(UNSET) { 0 } else { milli };
+            let whole = calendar::from_ordinal(year, day, [hour, minute, second])
+                .filter(|_| (0..=1000).contains(&milli));
+            date = Some(
+                whole.ok_or_else(|| {
+                    malformed(NZYEAR as u64, "SAC's reference time is impossible; state the start")
+                })? + milli * 1_000_000,
+            );
+        }
+        // Some programs write the first instant of 1970 where there is no date.
+        Ok(date.filter(|&time| time != 0))
+    }
+
+    /// The stream that `codec` decodes, the time of its first sample, and its rate.
+    pub(super) fn stream(
+        &self,
+        codec: Codec,
+        stated: Stated,
+        layout: &mut Layout,
+    ) -> Result<(Stream, i64, SampleRate), Error> {
+        let Self { delta, begin, begin_step, .. } = *self;
+        let no_rate = || {
+            malformed(
+                DELTA as u64,
+                format!(
+                    "SAC's delta is {delta}, which is no sample interval; state the sample rate"
+                ),
+            )
+        };
+        let rate = stated.rate.or_else(|| rate_of(delta)).ok_or_else(no_rate)?;
+        let no_start = || {
+            malformed(
+                B as u64,
+                format!("SAC's b is {begin}, which puts the start outside the years 1900 to 2187"),
+            )
+        };
+        let (start, dated) = stated
+            .first_sample(self.date(stated)?, roundest(begin, begin_step))
+            .ok_or_else(no_start)?;
+        if begin_step > 0.5 * rate.period_s() {
+            let detail = format!(
+                "SAC's b is so far from the reference time that the start is only as precise as a step of {:.2} ms, \
+                 or {:.1} samples; write SAC 7, or put the reference time near the data",
+                1e3 * begin_step,
+                begin_step * rate.hz()
+            );
+            layout.doubt("doubtful_time", detail);
+        }
+        let [network, station, location, channel] = NAMES.map(|at| {
+            Some(code(&self.bytes[at..at + 8])).filter(|name| name != "-12345").unwrap_or_default()
+        });
+        let id = Some(SensorId::new(network, station, location).channel(channel));
+        Ok((Stream { id, number: 0, codec, dated, scale: 1.0 }, start, rate))
+    }
+}
+
 pub(super) fn scan(source: Source<'_>, stated: Stated, layout: &mut Layout) -> Result<(), Error> {
     let (mut buffer, mut footer) = (Vec::new(), Vec::new());
-    let header = source.read(0, HEADER, &mut buffer)?;
-    let order = order(header).ok_or_else(|| malformed(0, CHANGED))?;
-    if !matches!(order.i32(header, IFTYPE), 1 | UNSET) || order.i32(header, LEVEN) == 0 {
-        let text = "this SAC file holds a spectrum or unevenly spaced data; only evenly sampled time series are read";
-        return Err(Problem::Unsupported(text.into()).into());
-    }
-    let samples = u64::try_from(order.i32(header, NPTS))
-        .map_err(|_| malformed(NPTS as u64, "SAC's npts is negative"))?;
-    let (mut delta, mut begin) =
-        (f64::from(order.f32(header, DELTA)), f64::from(order.f32(header, B)));
+    let mut header = Header::read(source.read(0, HEADER, &mut buffer)?)?;
+    let (order, samples) = (header.order, header.samples);
     let mut end = HEADER as u64 + 4 * samples;
     if layout.format == WaveformFormat::Sac7 && end <= source.len() {
         let footer = source.read(end, FOOTER, &mut footer)?;
         if footer.len() == FOOTER {
-            (delta, begin) = (order.f64(footer, 0), order.f64(footer, 8));
+            header.refine(order.f64(footer, 0), order.f64(footer, 8));
         } else {
             layout.report(Damage::cut(
                 source.len(),
@@ -90,47 +199,7 @@ pub(super) fn scan(source: Source<'_>, stated: Stated, layout: &mut Layout) -> R
             format!("{} bytes follow the {samples} samples that npts states", source.len() - end),
         ));
     }
-    let no_rate = || {
-        malformed(
-            DELTA as u64,
-            format!("SAC's delta is {delta}, which is no sample interval; state the sample rate"),
-        )
-    };
-    let rate = stated.rate.or_else(|| rate_of(delta)).ok_or_else(no_rate)?;
-    let [year, day, hour, minute, second, milli] =
-        std::array::from_fn(|k| i64::from(order.i32(header, NZYEAR + 4 * k)));
-    let mut date = None;
-    if stated.start.is_none()
-        && ![year, day, hour, minute, second].contains(&UNSET.into())
-        && (year, day) != (0, 0)
-    {
-        // SAC itself reads a year of two digits as one of the 1900s.
-        let year = if (0..100).contains(&year) { 1900 + year } else { year };
-        let milli = if milli == i64::from(UNSET) { 0 } else { milli };
-        let whole = calendar::from_ordinal(year, day, [hour, minute, second])
-            .filter(|_| (0..=1000).contains(&milli));
-        date = Some(
-            whole.ok_or_else(|| {
-                malformed(NZYEAR as u64, "SAC's reference time is impossible; state the start")
-            })? + milli * 1_000_000,
-        );
-    }
-    // Some programs write the first instant of 1970 where there is no date.
-    let date = date.filter(|&time| time != 0);
-    let begin = if begin == f64::from(UNSET) { 0.0 } else { begin };
-    let no_start = || {
-        malformed(
-            B as u64,
-            format!("SAC's b is {begin}, which puts the start outside the years 1900 to 2187"),
-        )
-    };
-    let (start, dated) = stated.first_sample(date, begin).ok_or_else(no_start)?;
-    let [network, station, location, channel] = NAMES.map(|at| {
-        Some(code(&header[at..at + 8])).filter(|name| name != "-12345").unwrap_or_default()
-    });
-    let id = Some(SensorId::new(network, station, location).channel(channel));
-    let stream =
-        Stream { id, number: 0, codec: Codec::Plain(Plain::F32, order), dated, scale: 1.0 };
+    let (stream, start, rate) = header.stream(Codec::Plain(Plain::F32, order), stated, layout)?;
     layout.traces = 1;
     layout.add_plain(
         PlainTrace { stream, start, rate, offset: HEADER as u64, samples },

@@ -22,7 +22,9 @@ pub(crate) fn chains(mut links: Vec<Link<'_>>) -> Vec<Vec<Link<'_>>> {
         let best = near
             .map(|&(end, index)| (end, index, chains[index][chains[index].len() - 1]))
             .filter(|(_, _, (_, last))| last.is_continued_by(chunk) && last.start < chunk.start)
-            .min_by_key(|&(_, index, (last_file, _))| (last_file != file, index));
+            .min_by_key(|&(_, index, (last_file, last))| {
+                (last.revision != chunk.revision, last_file != file, index)
+            });
         let index = best.map_or(chains.len(), |(_, index, _)| index);
         match best {
             Some((end, ..)) => {

@@ -25,6 +25,12 @@ pub enum WaveformFormat {
     Segy,
     /// Text with a column for each channel (feature `columns`).
     Columns,
+    /// SAC's alphanumeric form (features `sac` and `columns`).
+    SacText,
+    /// Seismic Handler's ASCII form (feature `columns`).
+    SeismicHandler,
+    /// The text forms SLIST and TSPAIR, which start with `TIMESERIES` (feature `columns`).
+    Timeseries,
 }
 
 impl WaveformFormat {
@@ -42,6 +48,9 @@ impl fmt::Display for WaveformFormat {
             Self::Seg2 => "SEG-2",
             Self::Segy => "SEG-Y",
             Self::Columns => "text columns",
+            Self::SacText => "alphanumeric SAC",
+            Self::SeismicHandler => "Seismic Handler ASCII",
+            Self::Timeseries => "SLIST or TSPAIR",
         })
     }
 }

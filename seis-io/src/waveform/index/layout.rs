@@ -1,10 +1,14 @@
 //! Where the samples of one file lie: what every format's scanner produces, and all that an archive keeps.
 
+use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::fmt;
+use std::ops::Range;
 
 use seis_core::{ChannelId, SampleRate, SensorId};
 
 use super::format::WaveformFormat;
+use crate::choice::DateOrder;
 use crate::waveform::parts::bytes::Order;
 use crate::waveform::parts::calendar::TIMES;
 use crate::waveform::parts::encoding::Plain;
@@ -56,6 +60,9 @@ pub(crate) enum Codec {
     Plain(Plain, Order),
     #[cfg(feature = "columns")]
     Column(crate::waveform::parts::row::Column),
+    /// Numbers between blanks, of which the last of every so many is a sample.
+    #[cfg(feature = "columns")]
+    Words(usize),
 }
 
 /// One channel of a miniSEED or text file, or one trace of the other formats.
@@ -85,6 +92,29 @@ pub(crate) struct Chunk {
     pub(crate) stream: u32,
     /// The step of its time stamps, in nanoseconds.
     pub(crate) resolution: u32,
+    /// Of two copies, the higher is used: miniSEED 3's publication version.
+    pub(crate) revision: u8,
+}
+
+/// The revision of data whose quality is not stated, which miniSEED 2 marks `D`.
+pub(crate) const UNSTATED_REVISION: u8 = 2;
+
+/// A reason to distrust what was read all the same.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Doubt {
+    /// The stream that it is about, unless it is about the whole file.
+    pub(crate) stream: Option<u32>,
+    /// A fixed word for it.
+    pub(crate) reason: &'static str,
+    /// The cause and its cure.
+    pub(crate) detail: Cow<'static, str>,
+}
+
+/// What a file's dates of numbers alone show of the order of day and month.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum DateEvidence {
+    Proves(DateOrder),
+    Open,
 }
 
 impl Chunk {
@@ -107,14 +137,29 @@ pub(crate) struct Stated {
     /// The time zero of the file, in UTC.
     pub(crate) start: Option<i64>,
     /// Seconds to add to the dates in the file.
-    pub(crate) shift_s: f64,
+    pub(crate) shift_s: Option<f64>,
+    pub(crate) date_order: Option<DateOrder>,
+    /// Whether SEG-Y's lag times are part of the start.
+    pub(crate) add_lags: Option<bool>,
+    /// Whether the file's factors apply to its samples.
+    pub(crate) descale: Option<bool>,
 }
 
 impl Stated {
+    /// The same for a date that is known to be in UTC, and so is not shifted.
+    pub(crate) fn for_utc(self) -> Self {
+        Self { shift_s: None, ..self }
+    }
+
+    /// Whether a date in local time would be taken for UTC.
+    pub(crate) fn lacks_zone(&self) -> bool {
+        self.start.is_none() && self.shift_s.is_none()
+    }
+
     /// The time of a first sample that comes `delay_s` after the file's date, and whether there is a date at all.
     pub(crate) fn first_sample(&self, date: Option<i64>, delay_s: f64) -> Option<(i64, bool)> {
         use crate::waveform::parts::calendar::shifted;
-        let date = date.map(|date| shifted(date, self.shift_s).unwrap_or(date));
+        let date = date.map(|date| shifted(date, self.shift_s.unwrap_or(0.0)).unwrap_or(date));
         match self.start.or(date) {
             Some(zero) => Some((shifted(zero, delay_s)?, true)),
             None => Some((shifted(0, delay_s)?, false)),
@@ -129,6 +174,9 @@ pub(crate) struct Layout {
     pub(crate) streams: Vec<Stream>,
     pub(crate) chunks: Vec<Chunk>,
     pub(crate) damage: Vec<Damage>,
+    /// Each with the times from its first mention to its last, if it has any.
+    pub(crate) doubts: BTreeMap<Doubt, Option<Range<i64>>>,
+    pub(crate) dates: Option<DateEvidence>,
     /// How many traces the file has, or would have if it were whole.
     pub(crate) traces: usize,
     /// Where to go on scanning once the file has grown, if its format allows that.
@@ -151,6 +199,8 @@ impl Layout {
             streams: Vec::new(),
             chunks: Vec::new(),
             damage: Vec::new(),
+            doubts: BTreeMap::new(),
+            dates: None,
             traces: 0,
             resume: None,
         }
@@ -158,6 +208,20 @@ impl Layout {
 
     pub(crate) fn report(&mut self, damage: Damage) {
         note(&mut self.damage, damage);
+    }
+
+    /// Records a doubt about the whole file, once.
+    pub(crate) fn doubt(&mut self, reason: &'static str, detail: impl Into<Cow<'static, str>>) {
+        if self.doubts.len() < MOST_DAMAGE {
+            self.doubts.insert(Doubt { stream: None, reason, detail: detail.into() }, None);
+        }
+    }
+
+    /// Records a doubt about the samples of `chunk`.
+    pub(crate) fn doubt_of(&mut self, chunk: &Chunk, reason: &'static str, detail: &'static str) {
+        let doubt = Doubt { stream: Some(chunk.stream), reason, detail: detail.into() };
+        let during = self.doubts.entry(doubt).or_default().get_or_insert(chunk.start..chunk.end);
+        *during = during.start.min(chunk.start)..during.end.max(chunk.end);
     }
 
     /// Adds as much of a trace as a file of `length` bytes holds, and reports the rest.
@@ -192,6 +256,7 @@ impl Layout {
                 samples: count as u32,
                 stream: self.streams.len() as u32,
                 resolution: 2,
+                revision: UNSTATED_REVISION,
             });
         }
         self.streams.push(stream);
@@ -219,8 +284,13 @@ pub(crate) fn malformed(offset: u64, text: impl Into<String>) -> Error {
 pub(crate) fn parse_id(name: &str) -> Option<ChannelId> {
     match name.split('.').map(str::trim).collect::<Vec<_>>()[..] {
         [network, station, location, channel] if !station.is_empty() => {
-            Some(SensorId::new(network, station, location).channel(channel))
+            Some(SensorId::new(network, station, location_code(location)).channel(channel))
         }
         _ => None,
     }
+}
+
+/// A location code, which is empty where the FDSN's web services write `--`.
+pub(crate) fn location_code(code: &str) -> &str {
+    if code == "--" { "" } else { code }
 }

@@ -19,6 +19,8 @@ pub(crate) struct Decoded<'a> {
 pub(crate) struct Flaws {
     /// The samples that could not be read, and are zero.
     pub(crate) holes: Vec<(Range<usize>, Damage)>,
+    /// The cells of a text that hold no value, and are not numbers. They are gaps, but no damage.
+    pub(crate) blanks: Vec<Range<usize>>,
     /// Set when the samples are known to be integers, and so finite.
     pub(crate) whole_numbers: bool,
 }
@@ -67,6 +69,11 @@ impl Assembly {
             fill(&mut self.samples)
         };
         self.holes.extend(holes.into_iter().map(|hole| at + hole.start..at + hole.end));
+    }
+
+    /// The samples and the holes among them, for mending.
+    pub(crate) fn parts(&mut self) -> (&mut [f64], &mut Vec<Range<usize>>) {
+        (&mut self.samples, &mut self.holes)
     }
 
     /// The runs between the holes, each with the index of its first sample.

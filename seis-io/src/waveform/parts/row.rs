@@ -4,11 +4,27 @@ use std::borrow::Cow;
 
 use seis_core::Time;
 
-use super::bytes::Order;
+use super::bytes::{Order, Source};
 use super::calendar::{self, SECOND, TIMES};
+use crate::table::number::is_blank;
+use crate::{Error, Problem};
 
+/// The largest text file, which is held in memory while it is indexed.
+const LONGEST: u64 = 1 << 30;
 /// The most columns in a row.
 pub(crate) const MOST_COLUMNS: usize = 4096;
+
+/// All the bytes of a text file.
+pub(crate) fn whole_text<'a>(
+    source: Source<'a>,
+    buffer: &'a mut Vec<u8>,
+) -> Result<&'a [u8], Error> {
+    if source.len() > LONGEST {
+        let text = "text larger than the limit of 1 GiB is not read; split the file";
+        return Err(Problem::TooLarge(text.into()).into());
+    }
+    Ok(source.read(0, source.len() as usize, buffer)?)
+}
 
 /// How a file stores its characters. Only ASCII matters to the numbers.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -52,7 +68,8 @@ pub(crate) fn lines(text: &[u8]) -> impl Iterator<Item = (usize, &[u8])> {
 }
 
 pub(crate) fn is_comment(line: &[u8]) -> bool {
-    matches!(line.trim_ascii_start(), [b'#' | b'%' | b'!', ..] | [b'/', b'/', ..])
+    let line = line.trim_ascii_start();
+    matches!(line, [b'#' | b'%' | b'!', ..] | [b'/', b'/', ..]) && !line.starts_with(b"#N/A")
 }
 
 /// How the time of a row is written, if not as a number.
@@ -122,7 +139,7 @@ impl Dialect {
     }
 
     /// Appends the numbers of a row to `values`, and returns its stamp (zero if rows have none).
-    /// An empty cell is not a number. A line of another shape gives `None`, and may leave some values behind.
+    /// A cell without a value is not a number. A line of another shape gives `None`, and may leave some values behind.
     pub(crate) fn read<'a>(
         self,
         line: &'a [u8],
@@ -138,7 +155,7 @@ impl Dialect {
             return None;
         }
         for field in &fields[self.stamp.fields()..] {
-            values.push(if field.is_empty() { f64::NAN } else { number(field)? });
+            values.push(number(field).or_else(|| is_blank(field).then_some(f64::NAN))?);
         }
         self.stamp.read(fields)
     }
@@ -164,7 +181,8 @@ pub(crate) fn number(field: &str) -> Option<f64> {
 pub(crate) fn nanos(field: &str, unit: i64) -> Option<i64> {
     let exact = || {
         let (whole, decimals) = field.split_once(['.', ',']).unwrap_or((field, ""));
-        let part = calendar::fraction(decimals)? / (SECOND / unit);
+        let part = (i128::from(calendar::fraction(decimals)?) * i128::from(unit)
+            / i128::from(SECOND)) as i64;
         whole.parse::<i64>().ok()?.checked_mul(unit)?.checked_add(if whole.starts_with('-') {
             -part
         } else {

@@ -13,7 +13,7 @@ use tempfile::{TempDir, tempdir};
 use super::exploration::segy;
 use super::{config, hz, id, mseed, piece, signal, time};
 
-fn folder<B: AsRef<[u8]>>(files: impl IntoIterator<Item = (impl AsRef<Path>, B)>) -> TempDir {
+pub fn folder<B: AsRef<[u8]>>(files: impl IntoIterator<Item = (impl AsRef<Path>, B)>) -> TempDir {
     let folder = tempdir().unwrap();
     for (name, bytes) in files {
         let path = folder.path().join(name);
@@ -23,7 +23,7 @@ fn folder<B: AsRef<[u8]>>(files: impl IntoIterator<Item = (impl AsRef<Path>, B)>
     folder
 }
 
-fn reasons(archive: &Archive) -> Vec<String> {
+pub fn reasons(archive: &Archive) -> Vec<String> {
     archive.rejected().into_iter().map(|problem| problem.reason).collect()
 }
 

@@ -2,9 +2,12 @@
 
 mod archive;
 mod columns;
+mod copies;
 mod damage;
+mod doubts;
 mod exploration;
 mod round_trip;
+mod text;
 
 use proptest::test_runner::{Config, RngSeed};
 use seis_core::{ChannelId, SampleRate, SensorId, Time, Trace};

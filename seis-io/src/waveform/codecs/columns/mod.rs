@@ -1,5 +1,6 @@
 //! Text with a row for each instant and a column for each channel.
 
+mod dating;
 mod heading;
 mod timing;
 
@@ -9,10 +10,14 @@ use heading::{First, Heading};
 use seis_core::SampleRate;
 use timing::Timing;
 
+use crate::table::DecimalMark;
+use crate::table::date::Written;
 use crate::waveform::index::format::WaveformFormat;
 use crate::waveform::index::layout::CHANGED;
 use crate::waveform::index::layout::malformed;
-use crate::waveform::index::layout::{Chunk, Codec, Damage, Layout, MOST_STREAMS, Stated, Stream};
+use crate::waveform::index::layout::{
+    Chunk, Codec, Damage, Layout, MOST_STREAMS, Stated, Stream, UNSTATED_REVISION,
+};
 use crate::waveform::index::samples::Decoded;
 use crate::waveform::parts::bytes::Source;
 use crate::waveform::parts::calendar::{SECOND, TIMES};
@@ -20,8 +25,6 @@ use crate::waveform::parts::rate;
 use crate::waveform::parts::row::{self, Characters, Column, Dialect, Stamp};
 use crate::{Error, Problem};
 
-/// The largest text file, which is held in memory while it is indexed.
-const LONGEST: u64 = 1 << 30;
 /// The most rows in a chunk.
 const ROWS: usize = 2048;
 /// Seconds beyond this count from 1970, not from the start of the recording.
@@ -31,9 +34,10 @@ const UNIX_FROM: i64 = 100_000_000 * SECOND;
 fn find_rows(text: &[u8]) -> Option<(Dialect, usize)> {
     let lines: Vec<_> = row::lines(text).filter(|(_, line)| !row::is_comment(line)).collect();
     let shapes: Vec<_> =
-        lines.iter().rev().take(16).filter_map(|(_, line)| Dialect::of(line)).collect();
+        lines.iter().rev().filter_map(|(_, line)| Dialect::of(line)).take(16).collect();
     let dialect =
         *shapes.iter().max_by_key(|shape| shapes.iter().filter(|other| other == shape).count())?;
+    let dialect = widened(dialect, &lines);
     let fits: Vec<_> = lines
         .iter()
         .map(|(_, line)| dialect.read(line, &mut Vec::new(), &mut Vec::new()).is_some())
@@ -42,6 +46,36 @@ fn find_rows(text: &[u8]) -> Option<(Dialect, usize)> {
     let first = fits.windows(2).position(|pair| pair == [true, true])?;
     (2 * fits[first..].iter().filter(|&&fits| fits).count() > lines.len() - first)
         .then_some((dialect, lines[first].0))
+}
+
+/// A separator at the end of each row is either a habit, or stands before a last column that has no values. It is the
+/// latter if some line, be it the names or another row, has something there.
+fn widened(dialect: Dialect, lines: &[(usize, &[u8])]) -> Dialect {
+    let wider = Dialect { numbers: dialect.numbers + 1, ..dialect };
+    let fills_it = |line: &[u8]| {
+        let (text, mut fields) = (String::from_utf8_lossy(line), Vec::new());
+        row::split(&text, dialect.delimiter, &mut fields);
+        fields.len() == wider.stamp.fields() + wider.numbers
+            && fields.last().is_some_and(|last| !last.is_empty())
+    };
+    let fitting = lines
+        .iter()
+        .filter(|(_, line)| wider.read(line, &mut Vec::new(), &mut Vec::new()).is_some());
+    if 2 * fitting.count() > lines.len() && lines.iter().any(|(_, line)| fills_it(line)) {
+        wider
+    } else {
+        dialect
+    }
+}
+
+/// The decimal mark that the first rows show.
+fn decimal_mark(rows: &[u8], dialect: Dialect) -> Option<DecimalMark> {
+    let mut marks = rows.iter().take(WaveformFormat::SNIFF_BYTES);
+    match marks.find(|byte| matches!(byte, b'.' | b',')) {
+        _ if dialect.delimiter == ',' => Some(DecimalMark::Point),
+        Some(b',') => Some(DecimalMark::Comma),
+        other => other.map(|_| DecimalMark::Point),
+    }
 }
 
 /// The start of a file as one byte for each character.
@@ -147,6 +181,33 @@ impl Table<'_> {
         rows
     }
 
+    /// Applies the heading's zone to dated rows that carry none. Tells whether they are then known to be in UTC.
+    fn bring_into_utc(&self, rows: &mut Rows, stated: Stated) -> Result<bool, Error> {
+        let Some(first) = rows
+            .places
+            .first()
+            .filter(|_| matches!(self.dialect.stamp, Stamp::Joined | Stamp::Split))
+        else {
+            return Ok(false);
+        };
+        let (line, mut fields) = (
+            String::from_utf8_lossy(&self.text[first.start as usize..first.end as usize]),
+            Vec::new(),
+        );
+        row::split(&line, self.dialect.delimiter, &mut fields);
+        let stamp = Written::parse(&fields[..self.dialect.stamp.fields()].join(" "));
+        if stamp.is_some_and(|stamp| stamp.offset_s.is_some()) {
+            return Ok(true);
+        }
+        for time in &mut rows.times {
+            let Some(instant) = dating::in_zone(*time, &self.heading, stated)? else {
+                return Ok(false);
+            };
+            *time = instant;
+        }
+        Ok(true)
+    }
+
     /// The rate, and the runs between gaps.
     fn runs(
         &self,
@@ -154,10 +215,9 @@ impl Table<'_> {
         stated: Option<SampleRate>,
     ) -> Result<(SampleRate, Vec<Run>), Error> {
         let no_rate = || {
-            Problem::Ambiguous(
-                "the text has no usable column of times and states no sample rate; state one"
-                    .into(),
-            )
+            let none =
+                "the text has no usable column of times and states no sample rate; state one";
+            Problem::Ambiguous(self.heading.rate_problem.clone().unwrap_or_else(|| none.into()))
         };
         let mut cuts = [&[0, rows.times.len()][..], &rows.breaks].concat();
         let rate = if self.is_timed() {
@@ -191,18 +251,12 @@ impl Table<'_> {
 }
 
 pub(super) fn scan(source: Source<'_>, stated: Stated, layout: &mut Layout) -> Result<(), Error> {
-    if source.len() > LONGEST {
-        return Err(Problem::TooLarge(
-            "text larger than the limit of 1 GiB is not read; split the file".into(),
-        )
-        .into());
-    }
     let mut buffer = Vec::new();
-    let bytes = source.read(0, source.len() as usize, &mut buffer)?;
+    let bytes = row::whole_text(source, &mut buffer)?;
     let (dialect, from) = find_rows(&narrow_head(bytes)).ok_or_else(|| malformed(0, CHANGED))?;
     let (characters, mark) = Characters::of(bytes);
     let text = characters.narrow(&bytes[mark..]);
-    let heading = Heading::read(&text[..from], dialect);
+    let heading = Heading::read(&text[..from], dialect, decimal_mark(&text[from..], dialect));
     let may_lead = dialect.stamp == Stamp::None && dialect.numbers > 1;
     let first = match (heading.first(), may_lead) {
         (_, false) => First::Channel,
@@ -211,7 +265,8 @@ pub(super) fn scan(source: Source<'_>, stated: Stated, layout: &mut Layout) -> R
         (Some(named), true) => named,
     };
     let table = Table { text: &text, characters, mark, dialect, heading, first };
-    let rows = table.rows(from, layout);
+    let mut rows = table.rows(from, layout);
+    let rows_in_utc = table.bring_into_utc(&mut rows, stated)?;
     let (rate, runs) = table.runs(&rows, stated.rate)?;
     let columns = usize::from(first != First::Channel)..dialect.numbers;
     if runs.len() * columns.len() > MOST_STREAMS {
@@ -226,7 +281,12 @@ pub(super) fn scan(source: Source<'_>, stated: Stated, layout: &mut Layout) -> R
             || table.is_timed() && time > UNIX_FROM
     });
     let first_time = runs.first().map_or(0, |run| run.1);
-    let date = own_date.or(table.heading.start);
+    let date = own_date.map_or_else(
+        || dating::start(&table.heading, stated),
+        |time| Ok(Some((time, rows_in_utc))),
+    )?;
+    let stated = if date.is_some_and(|(_, is_utc)| is_utc) { stated.for_utc() } else { stated };
+    let date = date.map(|(time, _)| time);
     let origin =
         if own_date.is_some() || stated.start.is_none() && date.is_some() { first_time } else { 0 };
     let out_of_range =
@@ -266,6 +326,7 @@ pub(super) fn scan(source: Source<'_>, stated: Stated, layout: &mut Layout) -> R
                 samples,
                 stream: 0,
                 resolution: 2,
+                revision: UNSTATED_REVISION,
             };
             layout.chunks.extend((0..layout.traces as u32).map(|stream| Chunk { stream, ..chunk }));
         }
@@ -302,7 +363,12 @@ impl Parsed {
             }
         }
         match self.values.get(range.start * width..range.end * width) {
-            Some(rows) => out.samples.extend(rows.iter().skip(column.index).step_by(width)),
+            Some(rows) => {
+                let cells = || rows.iter().skip(column.index).step_by(width);
+                let blanks = cells().enumerate().filter(|(_, value)| value.is_nan());
+                out.flaws.blanks.extend(blanks.map(|(row, _)| row..row + 1));
+                out.samples.extend(cells());
+            }
             None => out.lose(range.len(), offset, CHANGED.into()),
         }
     }

@@ -4,6 +4,7 @@ use seis_core::{ChannelId, SampleRate, SensorId};
 
 use super::crc::crc32c;
 use super::steim::{self, Steim};
+use crate::waveform::index::layout::location_code;
 use crate::waveform::parts::bytes::{Order, code};
 use crate::waveform::parts::calendar::{self, SECOND};
 use crate::waveform::parts::encoding::Plain;
@@ -295,11 +296,34 @@ impl<'a> Header<'a> {
             || crc32c(&[&record[..28], &[0; 4], &record[32..]]) == Order::Little.u32(record, 28)
     }
 
+    /// The publication version, for which the qualities R, D, Q and M of version 2 are 1 to 4, as in libmseed.
+    pub(super) fn revision(&self) -> u8 {
+        match (self.version, self.record[6]) {
+            (2, b'R') => 1,
+            (2, b'D') => 2,
+            (2, b'Q') => 3,
+            (2, _) => 4,
+            _ => self.record[32],
+        }
+    }
+
+    /// The extra headers of version 3.
+    pub(super) fn extra(&self) -> &'a [u8] {
+        match self.version {
+            2 => &[],
+            _ => &self.record[40 + self.name.len()..self.record.len() - self.payload.len()],
+        }
+    }
+
     pub(super) fn id(&self) -> ChannelId {
         let name = self.name;
         if self.version == 2 {
-            return SensorId::new(code(&name[10..]), code(&name[..5]), code(&name[5..7]))
-                .channel(code(&name[7..10]));
+            return SensorId::new(
+                code(&name[10..]),
+                code(&name[..5]),
+                location_code(&code(&name[5..7])),
+            )
+            .channel(code(&name[7..10]));
         }
         let text = code(name);
         match text
@@ -308,12 +332,8 @@ impl<'a> Header<'a> {
             .as_deref()
         {
             Some([network, station, location, channel @ ..]) if !channel.is_empty() => {
-                let short = channel.iter().all(|part| part.len() <= 1);
-                SensorId::new(*network, *station, *location).channel(channel.join(if short {
-                    ""
-                } else {
-                    "_"
-                }))
+                SensorId::new(*network, *station, location_code(location))
+                    .channel(channel_code(channel))
             }
             _ => SensorId::new("", text, "").channel(""),
         }
@@ -339,5 +359,14 @@ impl<'a> Header<'a> {
             Encoding::Plain(plain) if plain.decode(self.order, self.payload, range, out) => Ok(()),
             _ => Err("its samples cannot be decoded"),
         }
+    }
+}
+
+/// The channel code that a band, a source and a subsource stand for.
+pub(super) fn channel_code(parts: &[&str]) -> String {
+    match parts {
+        ["", source, ""] => (*source).to_owned(),
+        _ if parts.iter().all(|part| part.len() <= 1) => parts.concat(),
+        _ => parts.join("_"),
     }
 }

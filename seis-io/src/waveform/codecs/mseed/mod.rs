@@ -1,6 +1,7 @@
 //! miniSEED, versions 2 and 3.
 
 mod crc;
+mod flags;
 mod header;
 mod record;
 mod scan;

@@ -5,6 +5,7 @@ use std::io;
 
 use seis_core::SampleRate;
 
+use super::flags::admissions;
 use super::header::{self, BLOCK, Encoding, FIXED, Header, Parsed, RawRate};
 use crate::waveform::index::layout::{Chunk, Codec, Damage, Layout, MOST_STREAMS, Stated, Stream};
 use crate::waveform::parts::bytes::Source;
@@ -238,7 +239,12 @@ impl<'a> Indexer<'a> {
             ));
         };
         match self.timed(offset, stream, header) {
-            Ok(record) => self.append(record),
+            Ok(record) => {
+                for flag in admissions(header.version, header.record, header.extra()) {
+                    self.layout.doubt_of(&record, flag.reason, flag.detail);
+                }
+                self.append(record);
+            }
             Err(reason) => {
                 let track = &mut self.tracks[stream];
                 track.open = None;
@@ -268,7 +274,7 @@ impl<'a> Indexer<'a> {
             .rate
             .or(known.and_then(|(_, rate)| rate))
             .ok_or("they have no usable sample rate; state one")?;
-        let start = calendar::shifted(header.start, self.stated.shift_s);
+        let start = calendar::shifted(header.start, self.stated.shift_s.unwrap_or(0.0));
         let end =
             start.map(|start| start.saturating_add(rate::duration(rate, header.samples as u64)));
         let (Some(start), Some(end)) = (start, end.filter(|end| TIMES.contains(end))) else {
@@ -284,6 +290,7 @@ impl<'a> Indexer<'a> {
             samples,
             stream: stream as u32,
             resolution: header.resolution,
+            revision: header.revision(),
         })
     }
 
@@ -297,6 +304,7 @@ impl<'a> Indexer<'a> {
             let width = record.offset + u64::from(record.bytes) - chunk.offset;
             let due = chunk.start.saturating_add(rate::duration(chunk.rate, chunk.samples.into()));
             if width <= WIDEST
+                && chunk.revision == record.revision
                 && chunk.is_continued_by(&record)
                 && due.abs_diff(record.start) < chunk.tolerance()
             {

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use seis_core::{ChannelId, SampleRate, Trace};
 
 use super::crc::crc32c;
-use super::header::RawRate;
+use super::header::{RawRate, channel_code};
 use super::steim::{FRAME, Steim};
 use crate::waveform::index::format::{MiniseedEncoding, WaveformFormat};
 use crate::waveform::index::losses::Losses;
@@ -223,21 +223,20 @@ fn version2(
     }
 }
 
-/// The FDSN source identifier. A code of three letters is band, source and subsource; any other is kept whole.
+/// The FDSN source identifier, which always has six parts. A code of two or three letters is band, source and
+/// subsource, and so is one with two underscores; any other is a source alone.
 fn source_id(id: &ChannelId, losses: &mut Losses) -> String {
     let [network, station, location, code] = losses.codes(id, [32; 4], &['_']);
-    let parts = match (code.as_bytes(), code.matches('_').count()) {
-        (&[band, source, subsource], 0) => {
-            [band, source, subsource].map(|letter| char::from(letter).to_string()).join("_")
-        }
-        (&[band, source], 0) => format!("{}_{}_", char::from(band), char::from(source)),
-        ([] | [_], 0) => format!("__{code}"),
-        _ => code.clone(),
+    let (given, joined): (Vec<_>, _) = (code.split('_').collect(), code.replace('_', ""));
+    let parts = match (&given[..], joined.len()) {
+        (&[band, source, subsource], _) => [band, source, subsource],
+        (_, 2 | 3) => [&joined[..1], &joined[1..2], &joined[2..]],
+        _ => ["", &joined, ""],
     };
-    if code.contains('_') && code.split('_').all(|part| part.len() <= 1) {
-        losses.add(id, format_args!("the channel code becomes {}", code.replace('_', "")));
+    if channel_code(&parts) != code {
+        losses.add(id, format_args!("the channel code becomes {}", channel_code(&parts)));
     }
-    format!("FDSN:{network}_{station}_{location}_{parts}")
+    format!("FDSN:{network}_{station}_{location}_{}", parts.join("_"))
 }
 
 fn version3(
