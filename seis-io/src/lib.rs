@@ -62,7 +62,7 @@ pub use geo::{Geographic, MineGrid};
 #[cfg(feature = "json")]
 pub use json::{read_json, save_json};
 #[cfg(any(feature = "dxf", feature = "obj", feature = "stl"))]
-pub use mesh::{parse_mesh, read_mesh};
+pub use mesh::{MeshOptions, parse_mesh, read_mesh, read_mesh_with};
 pub use note::{Note, Noted};
 pub use seis_core;
 #[cfg(feature = "toml")]

@@ -4,27 +4,52 @@
 mod dxf;
 #[cfg(feature = "obj")]
 mod obj;
+mod shells;
 #[cfg(feature = "stl")]
 mod stl;
 mod surface;
 
 use std::path::Path;
 
-use seis_core::{Mesh, Point};
+use seis_core::{Bounds, Invalid, Mesh, Point};
 
-use surface::Fault;
+use surface::{Fault, Surface, Triangle, unpadded};
 
-use crate::{Error, Problem};
+use crate::{Error, Note, Noted, Problem};
+
+/// What a mesh file leaves open.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct MeshOptions {
+    /// The layers of a DXF to read, shown or not. If none is named, those that a CAD program shows are read.
+    pub layers: Vec<String>,
+    /// The metres in one unit of the file, in place of the unit that it states.
+    pub unit_m: Option<f64>,
+    /// Where the surface is expected. CAD programs often state a unit that nobody chose, so a drawing that reaches
+    /// this box only in metres is read in metres.
+    pub near: Option<Bounds>,
+}
 
 /// Reads the triangles of an STL, OBJ or DXF file, whose x, y and z are east, north and up in metres.
 ///
 /// The format is told from the content. STL and DXF may be text or binary. From a DXF come 3DFACE,
-/// polyface and polygon meshes, MESH, and blocks of these; lines and text are passed over.
+/// polyface and polygon meshes, MESH, and blocks of these, on the layers that are shown; lines and text are passed
+/// over. Closed surfaces come without repeated faces, and with their shells wound alike.
+///
+/// [`read_mesh_with`] also applies the unit that a DXF states, and tells what it left out.
 ///
 /// # Errors
 /// The file cannot be read, is cut off or malformed, holds ACIS solids, or holds no surface.
 pub fn read_mesh(path: impl AsRef<Path>) -> Result<Mesh, Error> {
-    let read = || parse(&std::fs::read(&path)?);
+    Ok(read_mesh_with(path, &MeshOptions::in_metres())?.value)
+}
+
+/// As [`read_mesh`], in the unit that the file or the options state, and with notes on all that differs from the drawing.
+///
+/// # Errors
+/// As [`read_mesh`], or the options name a layer that is empty or a unit that is not above 0.
+pub fn read_mesh_with(path: impl AsRef<Path>, options: &MeshOptions) -> Result<Noted<Mesh>, Error> {
+    let read = || parse(&std::fs::read(&path)?, path.as_ref(), options);
     read().map_err(|error| error.in_file(&path))
 }
 
@@ -33,18 +58,66 @@ pub fn read_mesh(path: impl AsRef<Path>) -> Result<Mesh, Error> {
 /// # Errors
 /// As [`read_mesh`].
 pub fn parse_mesh(bytes: &[u8], name: impl AsRef<Path>) -> Result<Mesh, Error> {
-    parse(bytes).map_err(|error| error.in_file(name))
+    Ok(parse(bytes, name.as_ref(), &MeshOptions::in_metres())
+        .map_err(|error| error.in_file(&name))?
+        .value)
 }
 
-fn parse(bytes: &[u8]) -> Result<Mesh, Error> {
-    let text = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
-    let triangles = match Format::of(text) {
+impl MeshOptions {
+    fn in_metres() -> Self {
+        Self { unit_m: Some(1.0), ..Self::default() }
+    }
+
+    /// The metres in one unit of a file that states `unit` and whose numbers span `extent`, and a remark on that.
+    fn scale(
+        &self,
+        unit: Option<(&str, f64)>,
+        extent: Bounds,
+    ) -> Result<(f64, Option<String>), Invalid> {
+        /// No stope or drive is smaller, in metres.
+        const SMALLEST_M: f64 = 1.0;
+        let (None, Some((name, metres))) = (self.unit_m, unit) else {
+            return Ok((Invalid::unless_positive("unit_m", self.unit_m.unwrap_or(1.0))?, None));
+        };
+        let fits = |scale: f64| {
+            let [min, max] = [extent.min, extent.max]
+                .map(|corner| Point::from(corner.to_array().map(|x| x * scale)));
+            let scaled = Bounds::new(min, max);
+            scaled.size().length() >= SMALLEST_M
+                && self.near.is_some_and(|near| scaled.contains(near.clamp(scaled.centre())))
+        };
+        Ok(if fits(1.0) && !fits(metres) {
+            (
+                1.0,
+                Some(format!(
+                    "the drawing says that it is in {name}, but it fits only in metres and is read so; else set `unit_m`"
+                )),
+            )
+        } else {
+            (
+                metres,
+                Some(format!(
+                    "the drawing says that it is in {name}, and is read so; else set `unit_m`"
+                )),
+            )
+        })
+    }
+}
+
+fn parse(bytes: &[u8], path: &Path, options: &MeshOptions) -> Result<Noted<Mesh>, Error> {
+    let text = unpadded(bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes));
+    let Surface { triangles, unit, mut remarks } = match Format::of(text) {
         #[cfg(feature = "dxf")]
-        Format::Dxf => dxf::parse(text)?,
+        Format::Dxf => dxf::parse(if text.contains(&0) { bytes } else { text }, &options.layers)?,
+        _ if !options.layers.is_empty() => {
+            return Err(
+                Invalid::new("layers", "given", "left out, as only a DXF has layers").into()
+            );
+        }
         #[cfg(feature = "obj")]
-        Format::Obj => obj::parse(text)?,
+        Format::Obj => Surface { triangles: obj::parse(text)?, ..Surface::default() },
         #[cfg(feature = "stl")]
-        Format::Stl => stl::parse(bytes)?,
+        Format::Stl => Surface { triangles: stl::parse(bytes)?, ..Surface::default() },
         _ => {
             let message = "this is no mesh that can be read; export it as STL, OBJ or DXF";
             return Err(Problem::Unsupported(message.into()).into());
@@ -53,13 +126,19 @@ fn parse(bytes: &[u8]) -> Result<Mesh, Error> {
     if !triangles.as_flattened().as_flattened().iter().all(|x| x.is_finite()) {
         return Err(Fault::whole("a corner is not a finite number; export the mesh again").into());
     }
-    if triangles.is_empty() {
-        return Err(Fault::whole(
-            "there are no faces; export a triangulated surface, not outlines",
-        )
-        .into());
-    }
-    Ok(Mesh::new(triangles.into_iter().map(|triangle| triangle.map(Point::from)).collect()))
+    let Some(extent) = Bounds::around(triangles.as_flattened().iter().map(|&corner| corner.into()))
+    else {
+        let cause =
+            remarks.first().map_or("export a triangulated surface, not outlines", String::as_str);
+        return Err(Fault::whole(format!("there are no faces; {cause}")).into());
+    };
+    let (scale, remark) = options.scale(unit, extent)?;
+    let in_metres =
+        |triangle: Triangle| triangle.map(|corner| Point::from(corner.map(|x| x * scale)));
+    let (triangles, doubt) = shells::oriented(triangles.into_iter().map(in_metres).collect());
+    remarks.extend(remark.into_iter().chain(doubt.map(str::to_owned)));
+    let notes = remarks.into_iter().map(|remark| Note::new(path, None, remark));
+    Ok(Noted::new(Mesh::new(triangles), notes.collect()))
 }
 
 enum Format {
@@ -71,7 +150,7 @@ enum Format {
 
 impl Format {
     fn of(bytes: &[u8]) -> Self {
-        let mut lines = bytes.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii);
+        let mut lines = bytes.split(|&byte| byte == b'\n' || byte == b'\r').map(<[u8]>::trim_ascii);
         let first = lines.clone().find(|line| !line.is_empty()).unwrap_or_default();
         let solid = first.get(..5).is_some_and(|word| word.eq_ignore_ascii_case(b"solid"));
         if bytes.starts_with(b"AutoCAD Binary DXF") || first == b"0" || first == b"999" {

@@ -1,11 +1,11 @@
 //! Wavefront OBJ: vertices and faces. Normals, textures and groups say nothing about shape.
 
-use super::surface::{Fault, Triangle, corner, fan};
+use super::surface::{Fault, Triangle, corner, fan, lines};
 
 pub(super) fn parse(bytes: &[u8]) -> Result<Vec<Triangle>, Fault> {
     let (mut vertices, mut triangles) = (Vec::new(), Vec::new());
     let mut statement = String::new();
-    for (line, text) in (1..).zip(String::from_utf8_lossy(bytes).lines()) {
+    for (line, text) in (1..).zip(lines(&String::from_utf8_lossy(bytes))) {
         let text = text.split('#').next().unwrap_or_default().trim_end();
         statement.push(' ');
         statement.push_str(text.strip_suffix('\\').unwrap_or(text));

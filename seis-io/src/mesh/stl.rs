@@ -1,32 +1,34 @@
 //! STL, as text or binary.
 
-use super::surface::{Fault, Triangle, corner};
+use super::surface::{Fault, Triangle, corner, lines, unpadded};
 
 const HEADER: usize = 84;
 const FACET: usize = 50;
 
-/// The number of facets, when the length is that of a binary file. Some binary files begin with
-/// "solid" too, so the length decides.
-fn binary_count(bytes: &[u8]) -> Option<usize> {
-    let count = u32::from_le_bytes(*bytes.get(80..)?.first_chunk()?) as usize;
-    let spare = bytes.len().checked_sub(count.checked_mul(FACET)?.checked_add(HEADER)?)?;
-    (spare < FACET).then_some(count)
+fn binary(bytes: &[u8]) -> Result<Vec<Triangle>, Fault> {
+    let wrong =
+        || Fault::whole("this binary STL is not as long as its header says; export it again");
+    let (header, body) = bytes.split_at_checked(HEADER).ok_or_else(wrong)?;
+    // A program that cannot go back to the header leaves the count at 0.
+    let stated = header.last_chunk().map_or(0, |&count| u32::from_le_bytes(count) as usize);
+    let count = if stated == 0 { unpadded(body).len().div_ceil(FACET) } else { stated };
+    let (facets, spare) = body.split_at_checked(count.saturating_mul(FACET)).ok_or_else(wrong)?;
+    if unpadded(spare).len() >= FACET {
+        return Err(wrong());
+    }
+    let facet = |facet: &[u8]| {
+        let (numbers, _) = facet[12..48].as_chunks::<4>();
+        [0, 3, 6].map(|at| [0, 1, 2].map(|axis| f64::from(f32::from_le_bytes(numbers[at + axis]))))
+    };
+    Ok(facets.chunks_exact(FACET).map(facet).collect())
 }
 
 pub(super) fn parse(bytes: &[u8]) -> Result<Vec<Triangle>, Fault> {
-    if let Some(count) = binary_count(bytes) {
-        let facet = |facet: &[u8]| {
-            let (numbers, _) = facet[12..48].as_chunks::<4>();
-            [0, 3, 6]
-                .map(|at| [0, 1, 2].map(|axis| f64::from(f32::from_le_bytes(numbers[at + axis]))))
-        };
-        return Ok(bytes[HEADER..].chunks_exact(FACET).take(count).map(facet).collect());
+    // Some binary files begin with "solid" too, but their count of facets has a zero byte.
+    if unpadded(bytes).contains(&0) {
+        return binary(bytes);
     }
-    if bytes.contains(&0) {
-        return Err(Fault::whole(
-            "this binary STL is not as long as its header says; export it again",
-        ));
-    }
+    let bytes = unpadded(bytes);
     let last_line = bytes.trim_ascii_end().rsplit(|&byte| byte == b'\n' || byte == b'\r').next();
     let last_word = last_line.and_then(|line| line.trim_ascii_start().get(..8));
     let ended = last_word.is_some_and(|word| word.eq_ignore_ascii_case(b"endsolid"));
@@ -36,7 +38,7 @@ pub(super) fn parse(bytes: &[u8]) -> Result<Vec<Triangle>, Fault> {
         ));
     }
     let (mut triangles, mut corners) = (Vec::new(), Vec::new());
-    for (line, text) in (1..).zip(String::from_utf8_lossy(bytes).lines()) {
+    for (line, text) in (1..).zip(lines(&String::from_utf8_lossy(bytes))) {
         let mut words = text.split_whitespace();
         let Some(keyword) = words.next() else { continue };
         if keyword.eq_ignore_ascii_case("vertex") {

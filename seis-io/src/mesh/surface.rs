@@ -4,6 +4,28 @@ use crate::{Error, Place, Problem};
 
 pub(super) type Triangle = [[f64; 3]; 3];
 
+/// What a file holds, in its own unit.
+#[derive(Default)]
+pub(super) struct Surface {
+    pub(super) triangles: Vec<Triangle>,
+    /// The unit that it states and its size in metres, unless that is the metre.
+    pub(super) unit: Option<(&'static str, f64)>,
+    /// What was left out.
+    pub(super) remarks: Vec<String>,
+}
+
+/// The lines of a text, whether they end in LF, CR LF or CR.
+pub(super) fn lines(text: &str) -> impl Iterator<Item = &str> {
+    // A CR LF that has been converted twice is CR CR LF.
+    text.lines().flat_map(|line| line.trim_end_matches('\r').split('\r'))
+}
+
+/// A file without what fills it up to the end of a block.
+pub(super) fn unpadded(bytes: &[u8]) -> &[u8] {
+    let is_content = |byte: &u8| !matches!(byte, 0 | 0x1a | 0xff) && !byte.is_ascii_whitespace();
+    &bytes[..bytes.iter().rposition(is_content).map_or(0, |last| last + 1)]
+}
+
 /// What is wrong with a mesh file, and on which line.
 pub(super) struct Fault {
     pub(super) line: Option<usize>,

@@ -10,6 +10,8 @@
 mod exchange;
 #[cfg(all(feature = "grids", feature = "meshes"))]
 mod meshes_and_grids;
+#[cfg(feature = "meshes")]
+mod meshes_as_drawn;
 #[cfg(all(feature = "json", feature = "nonlinloc", feature = "quakeml", feature = "stationxml"))]
 mod metadata_corpus;
 #[cfg(all(feature = "tables", feature = "toml"))]
