@@ -5,6 +5,7 @@ mod agreement;
 #[macro_use]
 mod macros;
 
+mod area;
 mod check;
 mod event;
 mod flag;
@@ -33,6 +34,7 @@ mod travel;
 pub mod parallel;
 pub mod simd;
 
+pub use area::{Area, AreaKind, Volume};
 pub use check::{FaultKind, SensorCheck, Verdict};
 pub use event::{Covariance, Event, EventKind, Failure, Origin, SourceParameters};
 pub use flag::Flag;
