@@ -10,7 +10,7 @@ use crate::sample::deviation;
 const STATISTIC: &str = "a b-value";
 /// Bins in one unit of magnitude.
 const BINS_PER_UNIT: f64 = 10.0;
-const BIN: f64 = 1.0 / BINS_PER_UNIT;
+pub(crate) const BIN: f64 = 1.0 / BINS_PER_UNIT;
 const MAGNITUDE_LIMIT: f64 = 20.0;
 /// The fewest events above completeness that give a b-value.
 const MIN_EVENTS: usize = 25;
@@ -18,6 +18,8 @@ const MIN_EVENTS: usize = 25;
 const STEADY_BINS: usize = 5;
 /// A drift in b smaller than this is accepted even where the error of b is smaller still.
 const NEGLIGIBLE_DRIFT: f64 = 0.03;
+/// A bin is full unless it lacks this many standard deviations, and this share, of its events.
+const LACKING: (f64, f64) = (2.5, 0.03);
 const RESAMPLES: usize = 200;
 
 /// Event counts in magnitude bins 0.1 wide, on any one scale.
@@ -146,6 +148,26 @@ impl FrequencyMagnitude {
     pub fn fit_above(&self, completeness: f64) -> Result<GutenbergRichter, Error> {
         let cut = (bin_of("completeness", completeness)? - self.first_bin).max(0) as usize;
         self.fit_from(cut.min(self.counts.len()), CompletenessMethod::Given)
+    }
+
+    /// The centre of the bin after the first that holds as many events as the law of the larger ones
+    /// implies. The extra bin keeps out a loss too slight to be seen, which would lower b.
+    ///
+    /// This scatters less than the test of [`fit`](Self::fit), so it suits an extrapolation.
+    pub(crate) fn first_full(&self) -> f64 {
+        let counts = &self.counts;
+        let mut bin = (0..counts.len()).rev().max_by_key(|&bin| counts[bin]).unwrap_or(0);
+        while let Some(Ok(above)) = counts.get(bin + 1..).map(slope) {
+            let (events, ratio) = (above.events as f64, 10f64.powf(above.b * BIN));
+            let (seen, implied) = (counts[bin] as f64, events * (ratio - 1.0));
+            let of_slope = events * ratio * LN_10 * BIN * above.error;
+            let sigma = (implied + implied * implied / events + of_slope * of_slope).sqrt();
+            bin += 1;
+            if implied - seen <= (LACKING.0 * sigma).max(LACKING.1 * implied) {
+                break;
+            }
+        }
+        self.centre(bin)
     }
 
     fn fit_from(&self, cut: usize, method: CompletenessMethod) -> Result<GutenbergRichter, Error> {

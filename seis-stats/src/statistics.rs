@@ -4,11 +4,12 @@ use seis_core::{Event, Invalid, Progress, TimeSpan};
 
 use crate::activity::check_utc_offset;
 use crate::error::if_given;
+use crate::monitoring::observed_s;
 use crate::selection::is_blast;
 use crate::{
     ClusterSettings, Clustering, Disturbance, Error, EventRate, FailureCounts, FrequencyMagnitude,
-    GutenbergRichter, MagnitudeBin, MagnitudeScale, Release, ResponseSettings, RockResponses,
-    Scaling, hours_of_day,
+    GutenbergRichter, MagnitudeBin, MagnitudeScale, Occurrence, Release, ResponseSettings,
+    RockResponses, Scaling, data_gaps, hours_of_day,
 };
 
 seis_core::checked_serde! {
@@ -67,6 +68,9 @@ pub struct Statistics {
     pub blasts: usize,
     /// The time covered.
     pub span: TimeSpan,
+    /// The parts of that time that have no data, in order.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub gaps: Vec<TimeSpan>,
     /// The scale of every magnitude here.
     pub scale: MagnitudeScale,
     /// The index of the largest event in the catalogue.
@@ -98,7 +102,7 @@ pub struct Statistics {
 seis_core::approx_by_parts!(
     Statistics,
     close [
-        span, rate, utc_offset_h, release, magnitudes, gutenberg_richter, scaling, responses,
+        span, gaps, rate, utc_offset_h, release, magnitudes, gutenberg_richter, scaling, responses,
         clustering
     ],
     equal [events, blasts, scale, largest, hours_of_day, failures, no_b_value]
@@ -107,7 +111,7 @@ seis_core::approx_by_parts!(
 impl Statistics {
     /// Computes everything for `catalogue`, in any order. `triggers` adds those of a blast log;
     /// one outside the time covered is passed over, so give [`span`](StatisticsSettings::span) if the
-    /// first blast precedes the first event.
+    /// first blast precedes the first event. Time without data is told by [`data_gaps`].
     ///
     /// # Errors
     /// If a setting is refused, if there are no events, if a position is not finite, if the bins of the rate are too many,
@@ -115,6 +119,33 @@ impl Statistics {
     pub fn new(
         catalogue: &[Event],
         triggers: &[Disturbance],
+        settings: &StatisticsSettings,
+        progress: &dyn Progress,
+    ) -> Result<Self, Error> {
+        let scale = settings.scale.unwrap_or_else(|| MagnitudeScale::commonest(catalogue));
+        let entries: Vec<_> = catalogue.iter().map(|event| Occurrence::of(event, scale)).collect();
+        Self::with_gaps(catalogue, triggers, &data_gaps(&entries), settings, progress)
+    }
+
+    /// The seconds of the time covered that have data.
+    pub fn observed_s(&self) -> f64 {
+        self.observed_in_s(self.span)
+    }
+
+    /// The seconds of `span` that are covered and have data.
+    pub fn observed_in_s(&self, span: TimeSpan) -> f64 {
+        span.overlap(self.span).map_or(0.0, |span| observed_s(span, &self.gaps))
+    }
+
+    /// As [`new`](Self::new), where the times without data are known: `gaps`, in order and apart.
+    /// Use it for a selection of events, whose own silences are no outages.
+    ///
+    /// # Errors
+    /// As [`new`](Self::new).
+    pub fn with_gaps(
+        catalogue: &[Event],
+        triggers: &[Disturbance],
+        gaps: &[TimeSpan],
         settings: &StatisticsSettings,
         progress: &dyn Progress,
     ) -> Result<Self, Error> {
@@ -145,6 +176,7 @@ impl Statistics {
             events: catalogue.len() - blasts,
             blasts,
             span,
+            gaps: gaps.iter().filter_map(|gap| gap.overlap(span)).collect(),
             scale,
             largest: sized.iter().max_by(|a, b| a.0.total_cmp(&b.0)).map(|largest| largest.1),
             rate: EventRate::new(times(), span, settings.bin_s)?,
@@ -157,10 +189,11 @@ impl Statistics {
             gutenberg_richter: law.ok(),
             scaling: Scaling::of(events()),
             clustering: Clustering::new(catalogue, &settings.clusters, progress)?,
-            responses: RockResponses::new(
+            responses: RockResponses::with_gaps(
                 catalogue,
                 triggers,
                 span,
+                gaps,
                 scale,
                 &settings.responses,
                 progress,

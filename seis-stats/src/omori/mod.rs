@@ -114,7 +114,7 @@ impl TryFrom<Unchecked> for Omori {
 }
 
 /// ∫ (t + c)^−p dt from `start` to `end`, without cancellation near p = 1.
-fn decay_integral(start: f64, end: f64, c: f64, p: f64) -> f64 {
+pub(crate) fn decay_integral(start: f64, end: f64, c: f64, p: f64) -> f64 {
     let log_ratio = ((end - start) / (start + c)).ln_1p();
     let exponent = (1.0 - p) * log_ratio;
     let growth = if exponent.abs() < 1e-12 { 1.0 } else { exponent.exp_m1() / exponent };

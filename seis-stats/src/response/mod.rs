@@ -1,17 +1,20 @@
 //! The rock's response to blasts and large events.
 
+mod outcome;
 mod trigger;
 mod window;
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use outcome::Followed;
+pub use outcome::ResponseOutcome;
 use seis_core::{Event, Invalid, Progress, Time, TimeSpan, parallel};
 pub use trigger::{Disturbance, DisturbanceKind};
 use window::Window;
 
 use crate::error::{if_given, non_negative};
 use crate::selection::is_blast;
-use crate::{Error, MagnitudeScale, OmoriFit, OmoriSequence};
+use crate::{Error, MagnitudeScale, Occurrence, OmoriFit, OmoriSequence, RecoveryTime, data_gaps};
 
 const HOUR_S: f64 = 3600.0;
 const DEFAULT_WINDOW_S: f64 = 48.0 * HOUR_S;
@@ -47,6 +50,19 @@ impl ResponseSettings {
         if_given(self.radius_m, |m| Invalid::unless_positive("the response radius", m))?;
         if_given(self.large_magnitude, |m| Invalid::unless_finite("the large magnitude", m))
     }
+
+    /// The events of `catalogue` that are triggers under these settings, the largest first.
+    ///
+    /// Take them from the whole catalogue and pass them on as triggers, so that a selection which
+    /// leaves a large event out does not hide the response to it.
+    pub fn large_events(&self, catalogue: &[Occurrence]) -> Vec<Disturbance> {
+        self.large_events_besides(catalogue, &[])
+    }
+
+    fn large_events_besides(&self, all: &[Occurrence], given: &[Disturbance]) -> Vec<Disturbance> {
+        let window_s = self.window_s.unwrap_or(DEFAULT_WINDOW_S);
+        trigger::large_events(all, given, self.large_magnitude, window_s, self.radius_m)
+    }
 }
 
 /// The observed rate in one stretch of time after a trigger.
@@ -65,45 +81,6 @@ pub struct RateBin {
 }
 
 seis_core::approx_by_parts!(RateBin, close [start_h, end_h, rate_per_h], equal [events]);
-
-/// What a [`RockResponse`] comes to.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
-#[non_exhaustive]
-pub enum ResponseOutcome {
-    /// Fewer than ten events followed, so no law was fitted.
-    TooFewEvents,
-    /// A decay explains the events no better than a steady rate, or never doubles the background.
-    NoRise,
-    /// The rate rose, and was back at background while it was still followed.
-    Recovered,
-    /// The rate rose, and was still raised at the end: any time to background is extrapolated.
-    StillRaised,
-}
-
-impl ResponseOutcome {
-    fn of(fit: Option<&OmoriFit>, blind_h: f64, duration_h: f64) -> Self {
-        match fit {
-            None => Self::TooFewEvents,
-            Some(fit) if !fit.is_significant() => Self::NoRise,
-            Some(fit) if fit.recovery.is_some_and(|r| r.time <= blind_h) => Self::NoRise,
-            Some(fit) if fit.recovery.is_some_and(|r| r.time <= duration_h) => Self::Recovered,
-            Some(_) => Self::StillRaised,
-        }
-    }
-}
-
-impl std::fmt::Display for ResponseOutcome {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.pad(match self {
-            Self::TooFewEvents => "too_few_events",
-            Self::NoRise => "no_rise",
-            Self::Recovered => "recovered",
-            Self::StillRaised => "still_raised",
-        })
-    }
-}
 
 /// What followed one trigger, or all triggers of a kind laid over one another. Times are in hours.
 #[derive(Debug, Clone, PartialEq)]
@@ -128,6 +105,9 @@ pub struct RockResponse {
     pub fit: Option<OmoriFit>,
     /// What the fit comes to.
     pub outcome: ResponseOutcome,
+    /// Whether it was followed until the catalogue ends, so that the outcome is the present state.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub ongoing: bool,
     /// The observed rate, in bins that widen with time.
     pub rates: Vec<RateBin>,
 }
@@ -135,8 +115,16 @@ pub struct RockResponse {
 seis_core::approx_by_parts!(
     RockResponse,
     close [trigger, blind_h, duration_h, rate_before_per_h, fit, rates],
-    equal [kind, triggers, events, outcome]
+    equal [kind, triggers, events, outcome, ongoing]
 );
+
+impl RockResponse {
+    /// When the rate was back at background, if the data after that time confirm it. The fit's own
+    /// [`recovery`](OmoriFit::recovery) is otherwise a forecast.
+    pub fn recovery(&self) -> Option<RecoveryTime> {
+        self.fit?.recovery.filter(|_| self.outcome == ResponseOutcome::Recovered)
+    }
+}
 
 /// The responses in a catalogue.
 #[derive(Debug, Clone, PartialEq, Default)]
@@ -159,8 +147,34 @@ struct Observed {
 }
 
 impl RockResponses {
+    /// What "background" means in these responses, to be shown beside them.
+    pub const RULE: &str = "\"Back at background\" means that the fitted rate is under twice the \
+        background rate, and that the events after that time confirm it.";
+
+    /// The response that matters most for re-entry: one that is not settled when the catalogue ends,
+    /// else the latest that was still raised when it was last seen, else the slowest. It is never a
+    /// stack, whose average would hide the slow ones.
+    pub fn headline(&self) -> Option<&RockResponse> {
+        let rank = |response: &RockResponse| {
+            let hours = response.fit.and_then(|fit| fit.recovery).map(|recovery| recovery.time);
+            match (response.outcome, response.ongoing, hours) {
+                (ResponseOutcome::StillRaised, true, _) => (5, 0.0),
+                (ResponseOutcome::Unconfirmed | ResponseOutcome::TooFewEvents, true, _) => (4, 0.0),
+                (ResponseOutcome::StillRaised, false, _) => (3, 0.0),
+                (_, _, Some(hours)) => (2, hours),
+                _ => (1, response.events as f64),
+            }
+        };
+        // Of equals, `max_by` takes the last.
+        self.each.iter().max_by(|a, b| {
+            let (a, b) = (rank(a), rank(b));
+            a.0.cmp(&b.0).then(a.1.total_cmp(&b.1))
+        })
+    }
+
     /// Measures the response to each of `triggers`, to each event labelled as a blast, and to the
-    /// large events on `scale`. `span` is the time that the catalogue covers without a break.
+    /// large events on `scale`. `span` is the time that the catalogue covers, less the
+    /// [`data_gaps`] of `events`.
     ///
     /// Triggers within five minutes count as one (less in a catalogue of under eight hours).
     /// A response ends at the next trigger, but that to a blast not at a large event. Its
@@ -176,16 +190,34 @@ impl RockResponses {
         settings: &ResponseSettings,
         progress: &dyn Progress,
     ) -> Result<Self, Error> {
+        let entries: Vec<_> = events.iter().map(|event| Occurrence::of(event, scale)).collect();
+        Self::with_gaps(events, triggers, span, &data_gaps(&entries), scale, settings, progress)
+    }
+
+    /// As [`new`](Self::new), where the times without data are known: `gaps`, in order. A response
+    /// ends at a gap, and no gap counts toward a background.
+    ///
+    /// # Errors
+    /// If a setting is refused, or `progress` cancels.
+    pub fn with_gaps(
+        events: &[Event],
+        triggers: &[Disturbance],
+        span: TimeSpan,
+        gaps: &[TimeSpan],
+        scale: MagnitudeScale,
+        settings: &ResponseSettings,
+        progress: &dyn Progress,
+    ) -> Result<Self, Error> {
         settings.check()?;
         let (blasts, mut events): (Vec<&Event>, Vec<&Event>) =
             events.iter().partition(|e| is_blast(e));
         events.sort_by_key(|event| event.origin.time);
-        let ResponseSettings { radius_m, large_magnitude, .. } = *settings;
         let window_s = settings.window_s.unwrap_or(DEFAULT_WINDOW_S);
         let mut triggers = triggers.to_vec();
         triggers.extend(blasts.iter().map(|blast| Disturbance::event(blast, scale)));
-        triggers.extend(trigger::large_events(&events, scale, large_magnitude, window_s, radius_m));
-        let windows = window::windows(triggers, span, window_s, radius_m);
+        let entries: Vec<_> = events.iter().map(|event| Occurrence::of(event, scale)).collect();
+        triggers.extend(settings.large_events_besides(&entries, &triggers));
+        let windows = window::windows(triggers, span, gaps, window_s, settings.radius_m);
         let observed: Vec<_> = windows.into_iter().map(|w| observe(w, &events, settings)).collect();
 
         let of_kind = |kind| observed.iter().filter(|o| o.window.trigger.kind == kind).collect();
@@ -248,10 +280,14 @@ fn measure(group: &[&Observed]) -> Result<RockResponse, Error> {
     let blind_h = sequences.iter().map(|s| s.start).reduce(f64::min).unwrap_or(0.0);
     let duration_h = sequences.iter().map(|s| s.end).fold(0.0, f64::max);
     let mut fit = OmoriFit::new(&sequences).ok();
-    let outcome = ResponseOutcome::of(fit.as_ref(), blind_h, duration_h);
-    if let (Some(fit), ResponseOutcome::NoRise) = (&mut fit, outcome) {
+    let rate_before_per_h = (quiet_h > 0.0).then(|| quiet_events as f64 / quiet_h);
+    let cut_short = single && group[0].window.cut_short;
+    let outcome =
+        Followed { sequences: &sequences, blind_h, duration_h, rate_before_per_h, cut_short }
+            .outcome(fit.as_ref());
+    if let Some(fit) = &mut fit {
         // "Back at background after 0 s" would read as an all-clear.
-        fit.recovery = None;
+        fit.recovery = fit.recovery.filter(|recovery| recovery.time > blind_h);
     }
     Ok(RockResponse {
         kind: trigger.kind,
@@ -260,9 +296,10 @@ fn measure(group: &[&Observed]) -> Result<RockResponse, Error> {
         blind_h,
         duration_h,
         events: sequences.iter().map(|sequence| sequence.times.len()).sum(),
-        rate_before_per_h: (quiet_h > 0.0).then(|| quiet_events as f64 / quiet_h),
+        rate_before_per_h,
         fit,
         outcome,
+        ongoing: single && group[0].window.ongoing,
         rates: rate_bins(&sequences, blind_h, duration_h),
     })
 }

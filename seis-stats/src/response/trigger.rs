@@ -3,13 +3,15 @@
 use seis_core::solve::median;
 use seis_core::{Event, Point, Time};
 
-use crate::MagnitudeScale;
-use crate::selection::is_blast;
+use crate::{MagnitudeScale, Occurrence};
 
 /// Without a threshold, a large event is at least this far above the median magnitude.
 const LARGE_ABOVE_MEDIAN: f64 = 1.5;
 /// Without a threshold, this many large events are taken at most.
 const MOST_LARGE: usize = 5;
+/// A large event within this many seconds of the catalogue's end bears on the present, and one this
+/// long after a larger may have a response of its own.
+const RECENT_S: f64 = 6.0 * 3600.0;
 
 /// The cause of a [`Disturbance`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -59,40 +61,56 @@ impl Disturbance {
 
     /// An event of a catalogue: a blast if it is labelled so, and otherwise a large event.
     pub fn event(event: &Event, scale: MagnitudeScale) -> Self {
-        let blast = Self::blast(&event.name, event.origin.time, Some(event.origin.position));
-        if is_blast(event) {
+        Self::from(&Occurrence::of(event, scale))
+    }
+}
+
+/// A blast if the entry is one, and otherwise a large event.
+impl From<&Occurrence> for Disturbance {
+    fn from(entry: &Occurrence) -> Self {
+        let blast = Self::blast(&entry.name, entry.time, entry.place());
+        if entry.blast {
             blast
         } else {
-            Self { kind: DisturbanceKind::LargeEvent, magnitude: scale.of(event), ..blast }
+            Self { kind: DisturbanceKind::LargeEvent, magnitude: entry.size(), ..blast }
         }
     }
 }
 
-/// The large events that do not follow a larger one within `window_s`, the largest first.
+/// The large events that do not follow a larger one within `window_s`, the largest first. Those
+/// among `given` count as found already, and are not returned.
 pub(super) fn large_events(
-    events: &[&Event],
-    scale: MagnitudeScale,
+    entries: &[Occurrence],
+    given: &[Disturbance],
     threshold: Option<f64>,
     window_s: f64,
     radius_m: Option<f64>,
 ) -> Vec<Disturbance> {
-    let mut sized: Vec<_> =
-        events.iter().filter_map(|&event| Some((scale.of(event)?, event))).collect();
+    let events = || entries.iter().filter(|entry| !entry.blast);
+    let mut sized: Vec<_> = events().filter_map(|event| Some((event.size()?, event))).collect();
     let Some(typical) = median(sized.iter().map(|sized| sized.0)) else { return Vec::new() };
+    let end = events().map(|event| event.time).fold(Time::MIN, Time::max);
     sized.retain(|sized| sized.0 >= threshold.unwrap_or(typical + LARGE_ABOVE_MEDIAN));
     sized.sort_by(|a, b| b.0.total_cmp(&a.0));
     let most = if threshold.is_some() { usize::MAX } else { MOST_LARGE };
-    let mut large: Vec<Disturbance> = Vec::new();
-    for (_, event) in sized {
+    let mut large = given.to_vec();
+    large.retain(|trigger| trigger.kind == DisturbanceKind::LargeEvent);
+    let known = large.len();
+    for (magnitude, event) in sized {
+        let recent = end.seconds_since(event.time) < RECENT_S;
+        let shadow_s = if recent { window_s.min(RECENT_S) } else { window_s };
         let follows = |larger: &Disturbance| {
-            (0.0..window_s).contains(&event.origin.time.seconds_since(larger.time))
-                && within(radius_m, larger.position, Some(event.origin.position))
+            larger.magnitude >= Some(magnitude)
+                && (0.0..shadow_s).contains(&event.time.seconds_since(larger.time))
+                && within(radius_m, larger.position, event.place())
         };
-        if large.len() < most && !large.iter().any(follows) {
-            large.push(Disturbance::event(event, scale));
+        let wanted = large.len() < most
+            || recent && large.iter().any(|other| other.magnitude <= Some(magnitude));
+        if wanted && !large.iter().any(follows) {
+            large.push(event.into());
         }
     }
-    large
+    large.split_off(known)
 }
 
 /// Whether two places are within the radius; they are if any of the three is unknown.

@@ -23,12 +23,17 @@ pub(super) struct Window {
     pub quiet: Option<TimeSpan>,
     /// Whether `quiet` is an earlier trigger's.
     pub borrowed: bool,
+    /// Whether the response ends because the data do, at a gap or for good.
+    pub cut_short: bool,
+    /// Whether it reaches the end of the catalogue.
+    pub ongoing: bool,
 }
 
-/// Shares out `span` among the triggers inside it, in order of time.
+/// Shares out `span`, less its `gaps`, among the triggers inside it, in order of time.
 pub(super) fn windows(
     mut triggers: Vec<Disturbance>,
     span: TimeSpan,
+    gaps: &[TimeSpan],
     longest_s: f64,
     radius_m: Option<f64>,
 ) -> Vec<Window> {
@@ -71,9 +76,29 @@ pub(super) fn windows(
             end,
             quiet,
             borrowed: earlier.is_some(),
+            cut_short: false,
+            ongoing: false,
         });
     }
+    for window in &mut windows {
+        let time = window.trigger.time;
+        let gap = gaps.iter().find(|gap| gap.end > time && gap.start < window.end);
+        window.ongoing = window.end >= span.end;
+        window.cut_short = window.ongoing || gap.is_some();
+        window.end = gap.map_or(window.end, |gap| gap.start.max(time));
+        let quiet = window.quiet.map(|quiet| longest_unbroken(quiet, gaps));
+        window.quiet = quiet.filter(|quiet| quiet.seconds() > together_s);
+    }
     windows
+}
+
+/// The longest part of `span` that holds none of `gaps`, which are in order.
+fn longest_unbroken(span: TimeSpan, gaps: &[TimeSpan]) -> TimeSpan {
+    let inside = || gaps.iter().filter_map(|gap| gap.overlap(span));
+    let starts = [span.start].into_iter().chain(inside().map(|gap| gap.end));
+    let ends = inside().map(|gap| gap.start).chain([span.end]);
+    let parts = starts.zip(ends).map(|(start, end)| TimeSpan::new(start, end));
+    parts.max_by(|a, b| a.seconds().total_cmp(&b.seconds())).unwrap_or(span)
 }
 
 impl Window {
