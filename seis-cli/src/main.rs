@@ -9,6 +9,7 @@ mod terminal;
 mod batch;
 mod commands;
 mod context;
+mod duration;
 mod import_args;
 mod progress;
 mod summary;

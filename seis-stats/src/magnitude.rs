@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use seis_core::{Event, Invalid};
+use seis_core::{Event, Invalid, SourceParameters};
 
 /// A magnitude scale. Statistics use one scale for a whole catalogue, and never mix them.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -31,7 +31,11 @@ impl MagnitudeScale {
 
     /// The event's magnitude on this scale. An event with a moment alone has the Mw of that moment.
     pub fn of(self, event: &Event) -> Option<f64> {
-        let source = &event.source;
+        self.of_source(&event.source)
+    }
+
+    /// As [`of`](Self::of), from the source parameters alone.
+    pub fn of_source(self, source: &SourceParameters) -> Option<f64> {
         match self {
             Self::Mw => source.mw.or(source.moment.map(|moment| moment.mw())).map(f64::from),
             Self::Ml => source.ml.map(f64::from),

@@ -7,6 +7,7 @@ mod decompose;
 mod demo;
 mod export;
 mod greens;
+mod hazard;
 mod info;
 mod init;
 mod locate;
@@ -19,6 +20,7 @@ mod report;
 mod scan;
 mod source;
 mod stats;
+mod status;
 mod watch;
 
 use crate::context::Context;
@@ -40,6 +42,8 @@ pub enum Command {
     Model(model::Args),
     Greens(greens::Args),
     Stats(Box<stats::Args>),
+    Status(Box<status::Args>),
+    Hazard(Box<hazard::Args>),
     Report(report::Args),
     Merge(merge::Args),
     Info(info::Args),
@@ -65,6 +69,8 @@ impl Command {
             Self::Model(args) => model::run(args, context),
             Self::Greens(args) => greens::run(args, context),
             Self::Stats(args) => stats::run(*args, context),
+            Self::Status(args) => status::run(*args, context),
+            Self::Hazard(args) => hazard::run(*args, context),
             Self::Report(args) => report::run(args, context),
             Self::Merge(args) => merge::run(args, context),
             Self::Info(args) => info::run(args, context),

@@ -7,6 +7,7 @@ use seis::stats::{MagnitudeScale, Selection};
 use seis::{Bounds, EventKind, Flag, Invalid, Point, Time, TimeSpan};
 
 use crate::context::Context;
+use crate::duration::seconds;
 use crate::table_args::TableArgs;
 use crate::terminal::Usage;
 
@@ -23,15 +24,18 @@ A DURATION is a number and a unit: 90s, 10min, 6h or 2d.
 The time to background informs a decision on re-entry and does not make it."
 )]
 pub struct Args {
-    /// Our events.csv (or its folder), or a vendor's export
-    #[arg(value_name = "CSV")]
-    catalogue: PathBuf,
+    /// Our events.csv (or its folder), or a vendor's export; several are joined
+    #[arg(value_name = "CSV", required = true)]
+    catalogues: Vec<PathBuf>,
     /// The folder for the tables, statistics.json and report.html
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
     /// A blast log: a table of times, with or without names and positions
     #[arg(long, value_name = "CSV")]
     blasts: Option<PathBuf>,
+    /// A file of areas, or a project; each area gets its own statistics
+    #[arg(long, value_name = "FILE")]
+    areas: Option<PathBuf>,
     /// A second catalogue of the same events, to compare with
     #[arg(long, value_name = "CSV")]
     compare: Option<PathBuf>,
@@ -47,9 +51,10 @@ pub struct Args {
     /// The width of the bins of the event rate [default: from the period]
     #[arg(long, value_name = "DURATION", value_parser = seconds)]
     bin: Option<f64>,
-    /// How many hours the mine's clock is ahead of UTC, for the time-of-day pattern
-    #[arg(long, value_name = "HOURS", default_value_t = 0.0)]
-    utc_offset: f64,
+    /// How many hours the mine's clock is ahead of UTC, for the time-of-day pattern [default: the
+    /// project's, or 0]
+    #[arg(long, value_name = "HOURS")]
+    utc_offset: Option<f64>,
     /// The seed of the b-value's bootstrap
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
@@ -79,6 +84,9 @@ struct SelectionArgs {
     /// Keep events in a sphere, in metres
     #[arg(long, num_args = 4, action = clap::ArgAction::Set, value_names = ["E", "N", "U", "RADIUS"])]
     near: Vec<f64>,
+    /// Keep events in one of the named areas
+    #[arg(long, value_name = "NAME")]
+    area: Option<String>,
     /// Keep one type; blasts still count as triggers
     #[arg(long = "type", value_name = "event|blast")]
     kind: Option<EventKind>,
@@ -147,7 +155,8 @@ struct ClusterArgs {
 
 pub fn run(args: Args, context: &Context) -> anyhow::Result<()> {
     let options = args.options().map_err(|invalid| Usage(invalid.to_string()))?;
-    let summary = pipeline::stats(&args.catalogue, &args.out, &options, &context.progress())?;
+    let summary =
+        pipeline::stats_of_all(&args.catalogues, &args.out, &options, &context.progress())?;
     summary.notes.iter().for_each(|note| context.warn(note));
     context.finish_with_findings(&args.out, seis_report::ReportOptions::default())
 }
@@ -171,7 +180,7 @@ impl Args {
         settings.scale = self.scale;
         settings.completeness = self.completeness;
         settings.bin_s = self.bin;
-        settings.utc_offset_h = self.utc_offset;
+        settings.utc_offset_h = self.utc_offset.unwrap_or(0.0);
         settings.seed = self.seed;
         settings.responses.window_s = self.response.window;
         settings.responses.blind_s = self.response.blind;
@@ -186,6 +195,9 @@ impl Args {
         options.min_sensors = self.selection.min_sensors;
         options.keep_rejected = self.selection.keep_rejected;
         options.blasts.clone_from(&self.blasts);
+        options.areas.clone_from(&self.areas);
+        options.area.clone_from(&self.selection.area);
+        options.utc_offset_h = self.utc_offset;
         options.compare.clone_from(&self.compare);
         options.match_s = self.match_within;
         options.tables = self.tables.options();
@@ -218,14 +230,4 @@ impl SelectionArgs {
         let kept = set(kept, self.max_rms, Selection::with_max_rms_s)?;
         set(kept, self.max_gap, Selection::with_max_gap_deg)
     }
-}
-
-/// A duration such as `6h`, in seconds. A bare number is refused: it could mean hours or seconds.
-fn seconds(text: &str) -> Result<f64, &'static str> {
-    let units = [("ms", 1e-3), ("s", 1.0), ("min", 60.0), ("h", 3600.0), ("d", 86_400.0)];
-    let parse = |(unit, seconds): (&str, f64)| {
-        Some(text.strip_suffix(unit)?.trim().parse::<f64>().ok()? * seconds)
-    };
-    let duration = units.into_iter().find_map(parse).filter(|s| s.is_finite() && *s >= 0.0);
-    duration.ok_or("give a number and a unit, such as 90s, 10min, 6h or 2d")
 }

@@ -12,6 +12,11 @@ const MOST_LARGE: usize = 5;
 /// A large event within this many seconds of the catalogue's end bears on the present, and one this
 /// long after a larger may have a response of its own.
 const RECENT_S: f64 = 6.0 * 3600.0;
+/// A trigger disturbs the rock at least this far, in metres, and an event for this many source radii.
+const LEAST_REACH_M: f64 = 100.0;
+const REACH_RADII: f64 = 3.0;
+/// The stress drop from which a source radius is reckoned, in Pa.
+const STRESS_DROP_PA: f64 = 1e6;
 
 /// The cause of a [`Disturbance`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -59,6 +64,15 @@ impl Disturbance {
         Self { kind: DisturbanceKind::Blast, name: name.into(), time, position, magnitude: None }
     }
 
+    /// How far it is taken to disturb the rock, in metres: 100, or three source radii if that is more.
+    ///
+    /// The radius is that of a circular crack (Eshelby 1957) with a stress drop Δσ of 1 MPa,
+    /// r = (7 M0 / 16 Δσ)^⅓, taking the magnitude for Mw.
+    pub fn reach_m(&self) -> f64 {
+        let moment_nm = self.magnitude.map_or(0.0, |mw| 10f64.powf(1.5 * mw + 9.1));
+        LEAST_REACH_M.max(REACH_RADII * (7.0 / 16.0 * moment_nm / STRESS_DROP_PA).cbrt())
+    }
+
     /// An event of a catalogue: a blast if it is labelled so, and otherwise a large event.
     pub fn event(event: &Event, scale: MagnitudeScale) -> Self {
         Self::from(&Occurrence::of(event, scale))
@@ -104,7 +118,7 @@ pub(super) fn large_events(
                 && (0.0..shadow_s).contains(&event.time.seconds_since(larger.time))
                 && within(radius_m, larger.position, event.place())
         };
-        let wanted = large.len() < most
+        let wanted = large.len() - known < most
             || recent && large.iter().any(|other| other.magnitude <= Some(magnitude));
         if wanted && !large.iter().any(follows) {
             large.push(event.into());

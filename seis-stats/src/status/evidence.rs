@@ -12,11 +12,6 @@ use crate::{Disturbance, Occurrence};
 const DOUBTFUL_EVENTS: f64 = 5.0;
 /// No shorter silence does, in seconds.
 const SHORTEST_SILENCE_S: f64 = 300.0;
-/// A trigger disturbs the rock at least this far, in metres, and an event for this many source radii.
-const LEAST_REACH_M: f64 = 100.0;
-const REACH_RADII: f64 = 3.0;
-/// The stress drop from which a source radius is reckoned, in Pa.
-const STRESS_DROP_PA: f64 = 1e6;
 
 /// Events in order of time, with what they show of the system that recorded them.
 #[derive(Debug, Clone)]
@@ -104,9 +99,7 @@ pub(super) struct Evidence<'a> {
 impl<'a> Evidence<'a> {
     pub fn new(mine: &'a Mine<'a>, volume: Option<&Volume>, rules: ReentryRules) -> Self {
         let near = |(what, error_m, is_record): (Disturbance, f64, bool)| {
-            let radius_m = what.magnitude.map_or(0.0, source_radius_m);
-            let reach_m = rules.reach_m.unwrap_or(LEAST_REACH_M.max(REACH_RADII * radius_m));
-            let reach_m = reach_m + error_m.max(0.0);
+            let reach_m = rules.reach_m.unwrap_or(what.reach_m()) + error_m.max(0.0);
             // One of unknown place may be anywhere.
             let place = what.position.filter(|place| place.is_finite());
             let outside_m = volume.zip(place).map_or(0.0, |(volume, at)| volume.distance_m(at));
@@ -159,9 +152,4 @@ impl<'a> Evidence<'a> {
         let fault = area.lapses.at(time).chain(silent).min()?;
         Some(reason(fault, StatusReason::AreaSilent))
     }
-}
-
-/// The radius of a circular crack (Eshelby 1957), r = (7 M0 / 16 Δσ)^⅓, taking the magnitude for Mw.
-fn source_radius_m(magnitude: f64) -> f64 {
-    (7.0 / 16.0 * 10f64.powf(1.5 * magnitude + 9.1) / STRESS_DROP_PA).cbrt()
 }

@@ -16,8 +16,9 @@ pub use analysis::method::DetectionMethod;
 pub use analysis::scan::calibrate_scan;
 pub use error::Error;
 pub use inputs::{
-    BlastSettings, BodySettings, GreensEstimate, GreensSettings, LayerSettings, ModelSettings,
-    Project, ProjectSettings, SiteSettings, greens_functions, locator, travel_times,
+    AreaSettings, BlastSettings, BodySettings, GreensEstimate, GreensSettings, LayerSettings,
+    ModelSettings, Project, ProjectSettings, SiteSettings, SphereSettings, greens_functions,
+    locator, travel_times,
 };
 pub use jobs::check::{CheckOptions, CheckSummary, check};
 pub use jobs::convert::{ConvertOptions, ConvertSummary, convert};
@@ -26,6 +27,7 @@ pub use jobs::export::{
     ExportFormat, ExportOptions, ExportProjectOptions, ExportSummary, export, export_project,
 };
 pub use jobs::greens::{GreensOptions, GreensSummary, greens};
+pub use jobs::hazard::{AreaHazard, HazardOptions, HazardSummary, hazard};
 pub use jobs::init::{InitOptions, InitSummary, init};
 pub use jobs::locate::{LocateOptions, LocateSummary, locate};
 pub use jobs::mechanisms::{MtOptions, MtSummary, mt};
@@ -37,5 +39,8 @@ pub use jobs::runner::{
 pub use jobs::simulate::{SimulateOptions, SimulateSummary, simulate};
 pub use jobs::snapshots::{SnapshotsOptions, SnapshotsSummary, snapshots};
 pub use jobs::source::{SourceOptions, SourceSummary, source};
-pub use jobs::stats::{StatsOptions, StatsSummary, stats};
+pub use jobs::stats::{
+    AreaStatistics, ExcludedEvent, StatsOptions, StatsSummary, stats, stats_of_all,
+};
+pub use jobs::status::{StatePeriod, StatusHistory, StatusOptions, StatusSummary, status};
 pub use shard::Shard;

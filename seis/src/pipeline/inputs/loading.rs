@@ -62,6 +62,11 @@ impl Loaded {
             settings.tables = tables.or(&settings.tables);
             loaded.check_values(&settings);
             loaded.resolve_paths(&mut settings);
+            // A mesh that does not exist has been reported.
+            if settings.area.iter().flat_map(|area| &area.mesh).all(|mesh| mesh.exists()) {
+                let wrong = super::settings::read_areas(&loaded.file, &settings.area).err();
+                loaded.problems.extend(wrong.into_iter().flat_map(seis_io::Error::into_each));
+            }
             loaded.sensors = loaded.read_sensors(&mut settings);
             loaded.note_layout(&settings);
             if let Self { file, sensors: Some(sensors), notes, problems, .. } = &mut loaded {

@@ -1,5 +1,6 @@
 //! What a job starts from: the project, and the travel times and Green's functions of its rock.
 
+mod catalogue;
 mod classifier;
 mod greens;
 mod guard;
@@ -11,8 +12,10 @@ mod project;
 mod rock;
 mod rock_checks;
 mod settings;
+mod site;
 mod travel;
 
+pub(crate) use catalogue::{Catalogue, any_size, file_name};
 pub(crate) use classifier::classifier;
 pub use greens::{GreensEstimate, greens_functions};
 pub(crate) use greens::{GreensJob, load as load_greens};
@@ -23,8 +26,9 @@ pub use project::Project;
 pub(crate) use project::open_archive;
 pub(crate) use rock::round_up;
 pub use settings::{
-    BlastSettings, BodySettings, GreensSettings, LayerSettings, ModelSettings, ProjectSettings,
-    SiteSettings,
+    AreaSettings, BlastSettings, BodySettings, GreensSettings, LayerSettings, ModelSettings,
+    ProjectSettings, SiteSettings, SphereSettings,
 };
+pub(crate) use site::Site;
 pub(crate) use travel::Tables;
 pub use travel::{locator, travel_times};

@@ -2,12 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use seis_core::{Progress, SensorArray};
+use seis_core::{Area, Progress, SensorArray};
 use seis_io::table::TableOptions;
 use seis_io::waveform::Archive;
 use seis_io::{Note, Problem, TomlFile};
 
-use super::settings::ProjectSettings;
+use super::settings::{ProjectSettings, read_areas};
 use crate::pipeline::error::Error;
 
 /// A checked project file, with its sensors read.
@@ -48,6 +48,14 @@ impl Project {
     /// If `waveforms` is empty or names something that does not exist, or `progress` cancels.
     pub fn archive(&self, progress: &dyn Progress) -> Result<Archive, Error> {
         open_archive(&self.file, &self.settings, progress)
+    }
+
+    /// The project's `[[area]]` sections, with their meshes read.
+    ///
+    /// # Errors
+    /// A mesh cannot be read, a volume is empty, or a name is refused or comes twice.
+    pub fn areas(&self) -> Result<Vec<Area>, Error> {
+        Ok(read_areas(&self.file, &self.settings.area)?)
     }
 
     /// An error at the line of a dotted key of the project file, such as `model.spacing`.

@@ -8,7 +8,10 @@ use seis_core::{Event, Rejection};
 use seis_io::catalogue::QuakeMlWriter;
 use seis_io::save_with;
 
-use super::names::{EVENTS, PICKS, QUAKEML, REJECTED, SIZES, STATISTICS, TENSORS, WATCH_STATE};
+use super::names::{
+    EVENTS, HAZARD_FILES, PICKS, QUAKEML, REJECTED, SIZES, STATISTICS, STATUS_FILES, TENSORS,
+    WATCH_STATE,
+};
 use crate::pipeline::error::{Error, refusal};
 use crate::pipeline::inputs::{Inputs, ProjectSettings};
 
@@ -121,7 +124,9 @@ impl ResultsFolder {
     pub fn retire(&self) -> Result<(), Error> {
         // The other names are common ones, and are known to be ours only beside the first.
         let ours = |files: &&[&str]| self.file(files[0]).exists();
-        let groups = [&TENSORS[..], &SIZES, &STATISTICS].into_iter().filter(ours);
+        let groups = [&TENSORS[..], &SIZES, &STATISTICS, &STATUS_FILES, &HAZARD_FILES]
+            .into_iter()
+            .filter(ours);
         for name in groups.collect::<Vec<_>>().concat() {
             let path = self.file(name);
             if path.exists() {

@@ -1,5 +1,6 @@
 //! Where a job leaves its results.
 
+pub(crate) mod cells;
 mod folder;
 mod names;
 

@@ -34,9 +34,23 @@ pub(crate) const RESPONSES: &str = "responses.csv";
 pub(crate) const CLUSTERS: &str = "clusters.csv";
 pub(crate) const SCALING: &str = "scaling.csv";
 pub(crate) const COMPARISON: &str = "comparison.csv";
+pub(crate) const AREAS: &str = "areas.csv";
 
 /// The files of `seis stats`.
-pub(crate) const STATISTICS: [&str; 11] = [
+pub(crate) const STATISTICS: [&str; 12] = [
     SUMMARY, SELECTED, EXCLUDED, RATE, HOURS, CUMULATIVE, MAGNITUDES, RESPONSES, CLUSTERS, SCALING,
-    COMPARISON,
+    COMPARISON, AREAS,
 ];
+
+pub(crate) const STATUS_SUMMARY: &str = "status.json";
+pub(crate) const STATUS: &str = "status.csv";
+pub(crate) const CLOSURES: &str = "closures.csv";
+/// The files of `seis status`.
+pub(crate) const STATUS_FILES: [&str; 3] = [STATUS_SUMMARY, STATUS, CLOSURES];
+
+pub(crate) const HAZARD_SUMMARY: &str = "hazard.json";
+pub(crate) const HAZARD: &str = "hazard.csv";
+pub(crate) const HAZARD_GRID: &str = "hazard_grid.csv";
+pub(crate) const HAZARD_VTK: &str = "hazard.vtk";
+/// The files of `seis hazard`.
+pub(crate) const HAZARD_FILES: [&str; 4] = [HAZARD_SUMMARY, HAZARD, HAZARD_GRID, HAZARD_VTK];

@@ -1,5 +1,6 @@
 //! What a project file holds.
 
+mod areas;
 mod blasts;
 mod greens;
 mod layers;
@@ -15,6 +16,8 @@ use seis_io::waveform::ImportRule;
 use serde::{Deserialize, Serialize};
 
 use crate::pipeline::error::Error;
+pub(super) use areas::read_areas;
+pub use areas::{AreaSettings, SphereSettings};
 pub use blasts::BlastSettings;
 pub use greens::GreensSettings;
 pub use layers::LayerSettings;
@@ -81,6 +84,12 @@ pub struct ProjectSettings {
     /// Moment-tensor inversion.
     #[serde(default)]
     pub mt: seis_mt::MtSettings,
+    /// The site's rules for re-entry.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub status: seis_stats::ReentryRules,
+    /// Named parts of the mine.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub area: Vec<AreaSettings>,
 }
 
 impl ProjectSettings {
@@ -136,6 +145,9 @@ impl ProjectSettings {
             for (i, body) in model.body.iter_mut().enumerate() {
                 paths.extend(body.mesh.as_mut().map(|path| (format!("model.body.{i}.mesh"), path)));
             }
+        }
+        for (i, area) in self.area.iter_mut().enumerate() {
+            paths.extend(area.mesh.as_mut().map(|path| (format!("area.{i}.mesh"), path)));
         }
         paths.extend(self.blasts.log.as_mut().map(|path| ("blasts.log".to_owned(), path)));
         paths

@@ -15,7 +15,7 @@ use super::spans::Spans;
 use crate::pipeline::analysis::method::{DetectionMethod, Prepare};
 use crate::pipeline::error::Error;
 use crate::pipeline::inputs::{Inputs, Project};
-use crate::pipeline::results::{CATALOGUE, ResultsFolder};
+use crate::pipeline::results::{CATALOGUE, RESPONSES, ResultsFolder};
 use crate::pipeline::shard::Shard;
 
 /// The blocks for each thread whose findings are held before they are written.
@@ -74,7 +74,7 @@ pub(super) fn run(
     let folder = ResultsFolder::create(
         out,
         &Inputs::of(project),
-        &[&CATALOGUE[..], &[coverage::FILE]].concat(),
+        &[&CATALOGUE[..], &[coverage::FILE, RESPONSES]].concat(),
     )?;
     let (analysis, settings) = prepare(project, &coverage.rates(&archive), progress)?;
     let blocks = Blocks::new(analysis, &project.sensors)?;
@@ -102,6 +102,9 @@ pub(super) fn run(
         Ok(rejected)
     })?;
     folder.retire()?;
+    if shard.is_none() {
+        crate::pipeline::jobs::stats::write_responses(&folder)?;
+    }
     part.map(|part| part.write(&folder)).transpose()?;
     Ok(processed)
 }

@@ -146,16 +146,18 @@ pub fn merge(
         return Err(refusal(folder.path(), "this folder holds a shard; merge into another"));
     }
     let span = TimeSpan::ALL;
-    Catalogue { folder: &folder, settings: &settings, coverage: &coverage, span, slack_s }.write(
-        |add| {
-            let mut rejected = Vec::new();
-            for (_, part) in shards.into_values() {
-                part.blocks.into_iter().try_for_each(&mut *add)?;
-                rejected.extend(part.rejected);
-            }
-            Ok(rejected)
-        },
-    )
+    let merged =
+        Catalogue { folder: &folder, settings: &settings, coverage: &coverage, span, slack_s }
+            .write(|add| {
+                let mut rejected = Vec::new();
+                for (_, part) in shards.into_values() {
+                    part.blocks.into_iter().try_for_each(&mut *add)?;
+                    rejected.extend(part.rejected);
+                }
+                Ok(rejected)
+            })?;
+    crate::pipeline::jobs::stats::write_responses(&folder)?;
+    Ok(merged)
 }
 
 /// `folder` if it holds a finished shard, and otherwise the folders in it that do.

@@ -1,59 +1,136 @@
 //! The tables that `seis stats` writes.
 
-use seis_core::{Event, EventKind, Point};
+use seis_core::{Area, AreaKind, Event, EventKind, TimeSpan};
 use seis_io::table::{Cell, save_table};
 use seis_io::{Error, save_with};
-use seis_stats::{ComparedQuantity, Comparison, Release, RockResponse, Statistics};
+use seis_stats::{
+    ComparedQuantity, Comparison, Disturbance, Release, RockResponse, RockResponses, Statistics,
+};
 
-use super::{Excluded, StatsSummary};
+use super::selected::Selected;
+use super::summary::{AreaStatistics, StatsSummary};
+use crate::pipeline::results::cells::{header, position};
 use crate::pipeline::results::{
-    CLUSTERS, COMPARISON, CUMULATIVE, EXCLUDED, HOURS, MAGNITUDES, RATE, RESPONSES, ResultsFolder,
-    SCALING, SELECTED,
+    AREAS, CLUSTERS, COMPARISON, CUMULATIVE, EXCLUDED, HOURS, MAGNITUDES, RATE, RESPONSES,
+    ResultsFolder, SCALING, SELECTED,
 };
 
 fn number<'a>(value: impl Into<Option<f64>>) -> Cell<'a> {
     Cell::significant(value, 6)
 }
 
-fn position<'a>(point: Option<Point>) -> [Cell<'a>; 3] {
-    [0, 1, 2].map(|axis| Cell::decimals(point.map(|point| point.to_array()[axis]), 2))
-}
-
-fn header(columns: &str) -> Vec<&str> {
-    columns.split_whitespace().collect()
-}
-
 pub(super) fn write(
     folder: &ResultsFolder,
     summary: &StatsSummary,
-    events: &[Event],
-    excluded: &[Excluded<'_>],
+    selected: &Selected,
     second: &[Event],
 ) -> Result<(), Error> {
-    let statistics = &summary.statistics;
+    let (statistics, Selected { events, excluded, .. }) = (&summary.statistics, selected);
     save_with(folder.file(SELECTED), |out| seis_io::catalogue::write_events(out, events))?;
-    let rows =
-        excluded.iter().map(|entry| [entry.name.into(), entry.time.into(), (&entry.reason).into()]);
+    let rows = excluded
+        .iter()
+        .map(|entry| [(&entry.name).into(), entry.time.into(), (&entry.reason).into()]);
     save_table(folder.file(EXCLUDED), &header("event time reason"), rows)?;
     write_counts(folder, statistics)?;
     write_cumulative(folder, statistics, events)?;
-    let columns = header(
-        "trigger kind time east_m north_m up_m magnitude triggers blind_h duration_h events \
-         rate_before_per_h background_per_h k c_h p log_likelihood likelihood_ratio \
-         recovery_h recovery_earliest_h recovery_latest_h outcome",
-    );
-    let responses = statistics.responses.each.iter().chain(&statistics.responses.stacks);
-    save_table(folder.file(RESPONSES), &columns, responses.map(response_row))?;
+    write_responses(folder, &statistics.responses, &summary.areas)?;
+    write_areas(folder, summary, events)?;
     write_clusters(folder, statistics)?;
     write_scaling(folder, statistics)?;
     write_comparison(folder, summary.comparison.as_ref(), events, second)
 }
 
+pub(super) fn write_responses(
+    folder: &ResultsFolder,
+    whole: &RockResponses,
+    areas: &[AreaStatistics],
+) -> Result<(), Error> {
+    let columns = header(
+        "trigger kind time east_m north_m up_m magnitude triggers blind_h duration_h events \
+         rate_before_per_h background_per_h k c_h p log_likelihood likelihood_ratio \
+         recovery_h recovery_earliest_h recovery_latest_h outcome forecast_h ongoing headline area rule",
+    );
+    let areas = areas.iter().map(|area| (area.area.name.as_str(), &area.responses));
+    let rows =
+        [(Area::WHOLE_MINE, whole)].into_iter().chain(areas).flat_map(|(area, responses)| {
+            let headline = responses.headline();
+            responses.each.iter().chain(&responses.stacks).map(move |response| {
+                let is_headline = headline.is_some_and(|first| std::ptr::eq(first, response));
+                let last = [is_headline.into(), area.into(), RockResponses::RULE.into()];
+                response_row(response).into_iter().chain(last)
+            })
+        });
+    save_table(folder.file(RESPONSES), &columns, rows)
+}
+
+fn write_areas(
+    folder: &ResultsFolder,
+    summary: &StatsSummary,
+    events: &[Event],
+) -> Result<(), Error> {
+    let all = &summary.statistics;
+    let days = all.observed_s() / 86_400.0;
+    let largest = all.largest.map(|index| Disturbance::event(&events[index], all.scale));
+    let whole = (
+        Area::WHOLE_MINE,
+        None,
+        all.events,
+        &largest,
+        all.gutenberg_richter,
+        all.release,
+        &all.responses,
+    );
+    let areas = summary.areas.iter().map(|own| {
+        let Area { name, kind, .. } = &own.area;
+        (
+            name.as_str(),
+            *kind,
+            own.events,
+            &own.largest,
+            own.gutenberg_richter,
+            own.release,
+            &own.responses,
+        )
+    });
+    let rows = [whole].into_iter().chain(areas).map(
+        |(name, kind, events, largest, law, release, responses)| {
+            let (largest, headline) = (largest.as_ref(), responses.headline());
+            let trigger = headline.and_then(|response| response.trigger.as_ref());
+            [
+                name.into(),
+                kind.map(AreaKind::as_str).into(),
+                Cell::decimals(days, 3),
+                events.into(),
+                number(events as f64 / days),
+                largest.map(|event| &event.name).into(),
+                number(largest.and_then(|event| event.magnitude)),
+                law.map(|law| law.completeness).into(),
+                Cell::decimals(law.map(|law| law.b), 3),
+                Cell::decimals(law.map(|law| law.b_sigma), 3),
+                number(release.energy_j),
+                number(release.moment_nm),
+                trigger.map(|trigger| &trigger.name).into(),
+                headline.map(|response| response.outcome.to_string()).into(),
+                number(headline.and_then(RockResponse::recovery).map(|recovery| recovery.time)),
+            ]
+        },
+    );
+    let columns = header(
+        "area kind days events events_per_day largest largest_magnitude completeness b b_sigma \
+         energy_j moment_nm trigger outcome recovery_h",
+    );
+    save_table(folder.file(AREAS), &columns, rows)
+}
+
 fn write_counts(folder: &ResultsFolder, statistics: &Statistics) -> Result<(), Error> {
     let rate = &statistics.rate;
-    let edge = |bin: usize| rate.start.plus_seconds(bin as f64 * rate.bin_s).into();
-    let rows = rate.counts.iter().enumerate().map(|(bin, &n)| [edge(bin), edge(bin + 1), n.into()]);
-    save_table(folder.file(RATE), &header("start end events"), rows)?;
+    let edge = |bin: usize| rate.start.plus_seconds(bin as f64 * rate.bin_s);
+    let rows = rate.counts.iter().enumerate().map(|(bin, &count)| {
+        let observed_s = statistics.observed_in_s(TimeSpan::new(edge(bin), edge(bin + 1)));
+        let count = (observed_s > 0.0 || count > 0).then_some(count);
+        [edge(bin).into(), edge(bin + 1).into(), count.into(), Cell::decimals(observed_s, 3)]
+    });
+    save_table(folder.file(RATE), &header("start end events observed_s"), rows)?;
     let rows = statistics.hours_of_day.iter().enumerate().map(|(hour, &n)| [hour.into(), n.into()]);
     save_table(folder.file(HOURS), &header("hour events"), rows)?;
     let bins = statistics.magnitudes.iter();
@@ -110,11 +187,13 @@ fn response_row(response: &RockResponse) -> Vec<Cell<'_>> {
     row.extend([0, 1, 2, 3].map(|index| number(shape.map(|shape| shape[index]))));
     row.push(Cell::decimals(fit.map(|fit| fit.log_likelihood), 4));
     row.push(Cell::decimals(fit.map(|fit| fit.likelihood_ratio), 2));
+    let confirmed = response.recovery().map(|recovery| recovery.time);
     row.extend(
-        [recovery.map(|r| r.time), recovery.map(|r| r.earliest), recovery.and_then(|r| r.latest)]
-            .map(number),
+        [confirmed, recovery.map(|r| r.earliest), recovery.and_then(|r| r.latest)].map(number),
     );
     row.push(response.outcome.to_string().into());
+    row.push(number(recovery.map(|recovery| recovery.time).filter(|_| confirmed.is_none())));
+    row.push(response.ongoing.into());
     row
 }
 
