@@ -54,7 +54,14 @@ pub(super) struct Followed<'a> {
 
 impl Followed<'_> {
     pub fn outcome(&self, fit: Option<&OmoriFit>) -> ResponseOutcome {
-        let Some(fit) = fit else { return ResponseOutcome::TooFewEvents };
+        let Some(fit) = fit else {
+            let is_unseen = self.cut_short && self.sequences.is_empty();
+            return if is_unseen {
+                ResponseOutcome::Unconfirmed
+            } else {
+                ResponseOutcome::TooFewEvents
+            };
+        };
         let end_h = self.duration_h;
         // A rise that has not begun to decay is fitted as background; the rate before is not fooled.
         let before = self.rate_before_per_h.map(|rate| BACKGROUND_FACTOR * rate);

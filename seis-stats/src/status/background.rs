@@ -163,8 +163,8 @@ impl History {
             factors = from_fn(|slot| shifts[slot % DAY] * rest_days[slot]);
             whole = self.sum(0..count, &kept, &factors);
         }
-        // The background follows a fall within a week, and a rise only over the month.
-        let recent = self.sum(count.saturating_sub(WEEK)..count, &kept, &factors);
+        // The background follows a fall within days, and a rise only over the month.
+        let recent = self.sum(count.saturating_sub(SHIFTS_KNOWN)..count, &kept, &factors);
         let level = whole.events() / whole.exposure;
         let swing = self.swing(&kept, &factors.map(|factor| level * factor));
         let level = level.min(count_bound(recent.events(), SURE) / recent.exposure);

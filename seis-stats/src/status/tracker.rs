@@ -9,6 +9,7 @@ use super::decay::{DRAWS, Decay, DrawnLaws, Experience, Tail};
 use super::evidence::Evidence;
 use super::surge::Surge;
 use crate::Estimate;
+use crate::estimate::count_bound;
 use crate::monitoring::Fault;
 use crate::occurrence::count_before;
 
@@ -41,6 +42,8 @@ const LULL_S: f64 = 24.0 * HOUR_S;
 /// An area from which nothing has come since a trigger may have lost its sensors to it. That doubt
 /// lasts for this many seconds.
 const UNHEARD_S: f64 = 12.0 * HOUR_S;
+/// A count is plainly above the background when it is so by this many standard deviations.
+const PLAINLY: f64 = 3.0;
 
 /// The time from a trigger until the area is first shown to be back at background.
 #[derive(Debug, Clone, Copy)]
@@ -297,6 +300,19 @@ impl<'a> Tracker<'a> {
         })
     }
 
+    /// Whether the last hour's count is above the rule and plainly above the background, whatever the
+    /// laws that were fitted make of it.
+    pub fn is_plainly_raised(&self) -> bool {
+        let Some((usual, levels)) = self.background.as_ref().zip(self.levels_per_h()) else {
+            return false;
+        };
+        let hour = TimeSpan::new(self.now.plus_seconds(-HOUR_S), self.now);
+        // A shift may have ended within the hour.
+        let judged = levels.1 * (usual.per_h(hour.start) / usual.per_h(hour.end)).max(1.0);
+        let events = self.evidence.own().within(hour).len() as f64;
+        events > self.evidence.rules.factor() * judged && count_bound(events, -PLAINLY) > judged
+    }
+
     /// Whether the least wait of a trigger is not over.
     pub fn is_waiting(&self) -> bool {
         self.episode.is_some_and(|e| self.now <= self.evidence.triggers[e.longest_wait].wait_until)
@@ -317,6 +333,7 @@ impl<'a> Tracker<'a> {
         let now = self.now;
         let is_clear = !self.is_waiting()
             && !self.is_unheard()
+            && !self.is_plainly_raised()
             && self.accounts().is_some_and(|all| all.excess(now).high < all.allowed_per_h);
         if is_clear {
             (self.episode, self.resuming, self.last_clear) = (None, false, now);

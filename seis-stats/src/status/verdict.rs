@@ -31,8 +31,8 @@ pub(super) fn status(evidence: &Evidence<'_>, belief: &Tracker<'_>, time: Time) 
     let accounts = belief.accounts();
     let excess = accounts.as_ref().map(|accounts| accounts.excess(time));
     let allowed = accounts.as_ref().map(|accounts| accounts.allowed_per_h);
-    let maybe_raised = over(excess.map(|excess| excess.high), allowed);
-    let likely_raised = over(excess.map(|excess| excess.value), allowed);
+    let likely_raised = over(excess.map(|e| e.value), allowed) || belief.is_plainly_raised();
+    let maybe_raised = over(excess.map(|e| e.high), allowed) || likely_raised;
     let responding = belief.episode.is_some()
         || accounts.as_ref().is_some_and(|all| {
             Estimate::of_draws(&mut all.responses(time)).high > all.allowed_per_h
