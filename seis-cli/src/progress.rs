@@ -36,6 +36,10 @@ impl Progress for Bar {
         self.bar.set_position(done);
         Ok(())
     }
+
+    fn warn(&self, message: &str) {
+        self.bar.suspend(|| crate::terminal::write_stderr(format_args!("warning: {message}\n")));
+    }
 }
 
 impl Drop for Bar {

@@ -30,6 +30,7 @@ mod tensor;
 mod time;
 mod trace;
 mod travel;
+mod waveforms;
 
 pub mod parallel;
 pub mod simd;
@@ -62,6 +63,7 @@ pub use tensor::MomentTensor;
 pub use time::{Time, TimeSpan};
 pub use trace::{Component, Record, Trace};
 pub use travel::{Ray, StraightRays, TravelTimes};
+pub use waveforms::{Excerpt, Recording, WaveformSource};
 
 #[doc(hidden)]
 pub use agreement::{Agreement, Closeness};

@@ -15,6 +15,10 @@ pub trait Progress: Sync {
     /// # Errors
     /// `Err(Cancelled::default())`, to make the call stop and return that error.
     fn report(&self, task: &str, done: u64, total: u64) -> Result<(), Cancelled>;
+
+    /// Hears of a mishap that the call has mended or worked round, such as a damaged cache. By
+    /// default it is not shown.
+    fn warn(&self, _message: &str) {}
 }
 
 impl<F: Fn(&str, u64, u64) -> bool + Sync> Progress for F {

@@ -28,6 +28,25 @@ pub(crate) fn parse<T: DeserializeOwned>(bytes: &[u8], path: &Path) -> Result<T,
     })
 }
 
+/// Writes a JSON array atomically, with each item on one line: far shorter than [`save_json`]
+/// where the items hold many numbers.
+///
+/// # Errors
+/// The file cannot be written, or an item has no JSON form.
+pub fn save_json_list(
+    path: impl AsRef<Path>,
+    items: impl IntoIterator<Item: Serialize>,
+) -> Result<(), Error> {
+    save_with(path, |out| {
+        out.write_all(b"[")?;
+        for (index, item) in items.into_iter().enumerate() {
+            out.write_all(if index == 0 { b"\n" } else { b",\n" })?;
+            serde_json::to_writer(&mut *out, &item).map_err(std::io::Error::from)?;
+        }
+        Ok(out.write_all(b"\n]\n")?)
+    })
+}
+
 /// Writes indented JSON atomically. Numbers keep every digit.
 ///
 /// # Errors

@@ -60,7 +60,7 @@ pub use error::{Error, Place, Problem};
 #[cfg(feature = "tables")]
 pub use geo::{Geographic, MineGrid};
 #[cfg(feature = "json")]
-pub use json::{read_json, save_json};
+pub use json::{read_json, save_json, save_json_list};
 #[cfg(any(feature = "dxf", feature = "obj", feature = "stl"))]
 pub use mesh::{MeshOptions, parse_mesh, read_mesh, read_mesh_with};
 pub use note::{Note, Noted};

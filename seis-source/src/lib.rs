@@ -2,6 +2,7 @@
 
 mod attenuation;
 mod error;
+mod event_spectra;
 mod fit;
 mod integrals;
 mod megf;
@@ -16,6 +17,7 @@ pub mod magnitude;
 
 pub use attenuation::Attenuation;
 pub use error::Error;
+pub use event_spectra::{EventSpectra, PhaseSpectra};
 pub use fit::{ShapeChoice, SpectralFit, SpectralFitter};
 pub use integrals::Integrals;
 pub use megf::{ClusterEvent, Megf, ReceiverCurve};

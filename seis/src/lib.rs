@@ -17,5 +17,7 @@ pub use seis_stats as stats;
 #[cfg(feature = "wave")]
 pub use seis_wave as wave;
 
+#[cfg(feature = "chain")]
+pub mod chain;
 #[cfg(feature = "pipeline")]
 pub mod pipeline;

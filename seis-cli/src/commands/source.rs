@@ -10,7 +10,8 @@ use crate::terminal::count;
 ///
 /// Writes the catalogue with its sizes filled in, and sources.csv (each phase, and errors),
 /// source_sensors.csv (each sensor, with peak velocity), ground_motion.csv and spectra.json.
-/// Q is estimated from the events unless the project gives it.
+/// Q is estimated from the events unless the project gives it. Events that `seis process` has sized
+/// get the same sizes again, unless --apply-q is given.
 #[derive(Debug, clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -35,6 +36,9 @@ pub struct Args {
     /// Also fit the site's magnitude scales to a table of `event` with known `ml` or `mn`
     #[arg(long, value_name = "CSV")]
     calibrate: Option<PathBuf>,
+    /// Use the estimated Q also for events that `seis process` has sized
+    #[arg(long)]
+    apply_q: bool,
     #[command(flatten)]
     tables: TableArgs,
 }
@@ -50,6 +54,7 @@ pub fn run(args: Args, context: &Context) -> anyhow::Result<()> {
     let project = context.open_project(&args.project, args.tables.options())?;
     let mut options = SourceOptions::default();
     options.cluster_radius_m = args.megf;
+    options.apply_q = args.apply_q;
     options.calibration = args.calibrate;
     let summary = pipeline::source(
         &project,
@@ -94,6 +99,9 @@ fn say(context: &Context, summary: &SourceSummary) {
                 format!("Q of {phase} waves is not given, and these events do not determine it")
             }
         });
+    }
+    if !summary.q_applied && summary.q.iter().any(|(_, estimate)| estimate.is_ok()) {
+        context.say("The sizes are those of `seis process`, without this Q; to use it, add --apply-q or put it in [rock]");
     }
     if let Some(decay) = summary.velocity_decay {
         context.say(format!(

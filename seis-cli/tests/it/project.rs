@@ -143,7 +143,7 @@ fn networks_merge_and_run_toml_serves_as_a_project_from_anywhere() {
     assert_eq!((&again.sensors, again.settings.format), (&project.sensors, Some(1)));
     again.settings.save_run(sandbox.path("other")).unwrap();
     assert_eq!(sandbox.read("other/run.toml"), sandbox.read("out/run.toml"));
-    assert!(!sandbox.read("out/run.toml").contains(".."));
+    assert!(sandbox.read("out/run.toml").contains("\"../mine/"));
 }
 
 #[test]

@@ -12,14 +12,15 @@ mod analysis;
 
 mod jobs;
 
+pub use analysis::chain::{loader, processor};
 pub use analysis::method::DetectionMethod;
-pub use analysis::scan::calibrate_scan;
 pub use error::Error;
 pub use inputs::{
     AreaSettings, BlastSettings, BodySettings, GreensEstimate, GreensSettings, LayerSettings,
     ModelSettings, Project, ProjectSettings, SiteSettings, SphereSettings, greens_functions,
     locator, travel_times,
 };
+pub use jobs::calibrate_scan::calibrate_scan;
 pub use jobs::check::{CheckOptions, CheckSummary, check};
 pub use jobs::convert::{ConvertOptions, ConvertSummary, convert};
 pub use jobs::decompose::{DecomposeOptions, DecomposeSummary, decompose};

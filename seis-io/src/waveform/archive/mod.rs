@@ -6,6 +6,7 @@ mod mend;
 mod names;
 mod paths;
 mod read;
+mod source;
 mod timeline;
 
 use std::collections::{BTreeMap, BTreeSet};

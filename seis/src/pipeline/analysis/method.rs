@@ -3,11 +3,12 @@
 use std::fmt;
 use std::str::FromStr;
 
-use seis_core::{Invalid, Progress, SampleRate};
+use seis_core::{Invalid, Progress};
 
-use super::process::Prepared;
+use super::chain::prepare;
+use crate::chain::blocks::BlockAnalysis;
 use crate::pipeline::error::Error;
-use crate::pipeline::inputs::Project;
+use crate::pipeline::inputs::{Project, ProjectSettings};
 
 /// How events are found in waveforms. Its text is the name of its command.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -20,9 +21,20 @@ pub enum DetectionMethod {
     Scan,
 }
 
-/// Builds an analysis from a project and the sample rate of each channel that has data.
-pub(crate) type Prepare =
-    for<'a> fn(&'a Project, &[SampleRate], &dyn Progress) -> Result<Prepared<'a>, Error>;
+/// An analysis, and the project's settings with the values that it derived.
+type Prepared = (Box<dyn BlockAnalysis>, ProjectSettings);
+
+/// Builds an analysis from a project and its typical sample rate in Hz.
+pub(crate) type Prepare = fn(&Project, f64, &dyn Progress) -> Result<Prepared, Error>;
+
+fn boxed<const SCAN: bool>(
+    project: &Project,
+    rate_hz: f64,
+    progress: &dyn Progress,
+) -> Result<Prepared, Error> {
+    let (processor, settings) = prepare(project, SCAN, rate_hz, progress)?;
+    Ok((Box::new(processor), settings))
+}
 
 impl DetectionMethod {
     const ALL: &[Self] = &[Self::Process, Self::Scan];
@@ -36,8 +48,8 @@ impl DetectionMethod {
 
     pub(crate) fn prepare(self) -> Prepare {
         match self {
-            Self::Process => super::process::prepare,
-            Self::Scan => super::scan::prepare,
+            Self::Process => boxed::<false>,
+            Self::Scan => boxed::<true>,
         }
     }
 }

@@ -1,7 +1,6 @@
-//! The analyses of waveforms that a project describes.
+//! The chain that a project describes.
 
-pub(super) mod block;
+pub(super) mod chain;
 pub(super) mod method;
-pub(super) mod process;
-pub(super) mod scan;
 pub(super) mod sizes;
+pub(super) mod waveforms;

@@ -1,20 +1,23 @@
 //! The sizing stage: from located events and their waveforms to source parameters.
 
-use seis_core::{Event, Origin, Phase, Progress, Record, Rejection, TravelTimes, parallel};
-use seis_io::waveform::Archive;
+use seis_core::{Event, Origin, Phase, Progress, Rejection, TimeSpan, TravelTimes};
 use seis_source::{EventSize, QEstimate, Sizer, SourceSettings, estimate_q};
 
+use super::waveforms::Waveforms;
 use crate::pipeline::error::Error;
 use crate::pipeline::inputs::Project;
 
-/// The most events whose spectra are written, and from which Q is estimated.
+/// The most events from which Q is estimated.
 const SAMPLE: usize = 100;
+/// An event that needs this many times the margins of a block lies beyond where `process` looks,
+/// and gets a longer window than its block's.
+const FAR_MARGINS: f64 = 3.0;
 
 /// A phase with its estimate of Q, or why there is none.
 type QOutcome = (Phase, Result<QEstimate, seis_source::Error>);
 
 /// The sizer that a project's rock and these `[source]` settings describe.
-pub(crate) fn sizer<'a>(
+fn sizer<'a>(
     project: &Project,
     times: impl TravelTimes + 'a,
     settings: &SourceSettings,
@@ -26,8 +29,8 @@ pub(crate) fn sizer<'a>(
 /// Sizes events whose waveforms are in an archive.
 pub(crate) struct Catalogue<'a> {
     pub project: &'a Project,
-    pub archive: &'a Archive,
-    pub times: &'a dyn TravelTimes,
+    waveforms: &'a Waveforms<'a>,
+    times: &'a dyn TravelTimes,
     pub events: &'a [Event],
     /// The origins of `events`, by time.
     origins: Vec<Origin>,
@@ -36,13 +39,13 @@ pub(crate) struct Catalogue<'a> {
 impl<'a> Catalogue<'a> {
     pub fn new(
         project: &'a Project,
-        archive: &'a Archive,
+        waveforms: &'a Waveforms<'a>,
         times: &'a dyn TravelTimes,
         events: &'a [Event],
     ) -> Self {
         let mut origins: Vec<Origin> = events.iter().map(|event| event.origin.clone()).collect();
         origins.sort_by_key(|origin| origin.time);
-        Self { project, archive, times, events, origins }
+        Self { project, waveforms, times, events, origins }
     }
 
     /// Sizes the events with these indices, and keeps what `digest` makes of each, given its
@@ -55,29 +58,23 @@ impl<'a> Catalogue<'a> {
         digest: impl Fn(usize, EventSize, Vec<Rejection>) -> R + Sync,
     ) -> Result<Vec<R>, Error> {
         let sizer = sizer(self.project, self.times, settings)?;
-        let mut results = Vec::with_capacity(chosen.len());
-        for batch in chosen.chunks(16 * parallel::threads()) {
-            progress.report("sizing", results.len() as u64, chosen.len() as u64)?;
-            results.extend(parallel::map(batch, |&index| {
-                let (size, problems) = self.size_one(&sizer, &self.events[index]);
-                digest(index, size, problems)
-            }));
-        }
-        progress.report("sizing", chosen.len() as u64, chosen.len() as u64)?;
-        Ok(results)
-    }
-
-    fn size_one(&self, sizer: &Sizer<'_>, event: &Event) -> (EventSize, Vec<Rejection>) {
-        let span = sizer.span(&event.origin, &event.picks);
-        let window = self.archive.read(span);
-        let (mut records, _) = Record::gather(&self.project.sensors, window.traces);
-        let mut problems = window.rejected;
-        problems.extend(seis_pick::clean(&mut records));
-
-        let heard = span.widened(span.end.seconds_since(event.origin.time), 0.0);
-        let place = |time| self.origins.partition_point(|origin| origin.time < time);
-        let neighbours = &self.origins[place(heard.start)..place(heard.end)];
-        (sizer.size(&event.origin, &event.picks, &records, neighbours), problems)
+        let Waveforms { archive, loader, .. } = self.waveforms;
+        let grid = loader.grid();
+        let span = |event: &Event| sizer.span(&event.origin, &event.picks);
+        let wanted = chosen.iter().map(|&index| {
+            let (time, span) = (self.events[index].origin.time, span(&self.events[index]));
+            let is_far = span.seconds() > FAR_MARGINS * (grid.lead_s + grid.tail_s);
+            (time, if is_far { span } else { TimeSpan::new(time, time) })
+        });
+        Ok(loader.each(archive, wanted, "sizing", progress, |turn, window| {
+            let event = &self.events[chosen[turn]];
+            let span = span(event);
+            let heard = span.widened(span.seconds() + grid.window_s(), grid.window_s());
+            let place = |time| self.origins.partition_point(|origin| origin.time < time);
+            let neighbours = &self.origins[place(heard.start)..place(heard.end)];
+            let size = sizer.size(&event.origin, &event.picks, &window.records, neighbours);
+            digest(chosen[turn], size, window.rejected_in(span))
+        })?)
     }
 
     /// Fills in each Q that neither `settings` nor the rock gives, where a sample of the events
@@ -94,12 +91,7 @@ impl<'a> Catalogue<'a> {
         if unknown.is_empty() {
             return Ok(Vec::new());
         }
-        let sizes = self.size(
-            settings,
-            &self.best(|event| event.picks.len() as f64),
-            progress,
-            |_, size, _| size,
-        )?;
+        let sizes = self.size(settings, &self.best_picked(), progress, |_, size, _| size)?;
         let mut outcomes = Vec::new();
         for phase in unknown {
             let estimate = estimate_q(&sizes, phase, settings);
@@ -113,10 +105,10 @@ impl<'a> Catalogue<'a> {
         Ok(outcomes)
     }
 
-    /// The indices, rising, of the sample of events that score highest.
-    pub fn best(&self, score: impl Fn(&Event) -> f64) -> Vec<usize> {
+    /// The indices of the sample of events that have the most picks.
+    fn best_picked(&self) -> Vec<usize> {
         let mut indices: Vec<usize> = (0..self.events.len()).collect();
-        indices.sort_by(|&a, &b| score(&self.events[b]).total_cmp(&score(&self.events[a])));
+        indices.sort_by_key(|&index| std::cmp::Reverse(self.events[index].picks.len()));
         indices.truncate(SAMPLE);
         indices.sort_unstable();
         indices

@@ -118,8 +118,8 @@ impl Loaded {
 
     fn resolve_paths(&mut self, settings: &mut ProjectSettings) {
         let folder = self.file.path().parent().unwrap_or(Path::new(""));
+        settings.resolve_paths(folder);
         for (key, path) in settings.paths_mut() {
-            *path = paths::resolve(folder, path);
             // Many commands need no waveforms, and those of a live run may be yet to come.
             if !key.starts_with("waveforms") && !path.exists() {
                 let message = format!(

@@ -2,11 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use seis_core::{Area, Progress, SensorArray};
+use seis_core::{Area, Invalid, Progress, Rock, SensorArray};
 use seis_io::table::TableOptions;
 use seis_io::waveform::Archive;
 use seis_io::{Note, Problem, TomlFile};
 
+use super::settings::paths::default_cache;
 use super::settings::{ProjectSettings, read_areas};
 use crate::pipeline::error::Error;
 
@@ -28,6 +29,25 @@ pub struct Project {
 impl Project {
     /// The name of a project file in its folder.
     pub const FILE: &str = "seis.toml";
+
+    /// A project built in code, in uniform rock and with every other setting left to be derived.
+    ///
+    /// Give it traces through [`processor`](crate::pipeline::processor), or name files in
+    /// `settings.waveforms` for the jobs. Those write its sensors beside their `run.toml`, as
+    /// `run-sensors.csv`, unless a response is more than a table can hold.
+    ///
+    /// # Errors
+    /// There is no sensor.
+    pub fn new(sensors: SensorArray, rock: Rock) -> Result<Self, Error> {
+        if sensors.is_empty() {
+            return Err(Invalid::new("sensors", "empty", "at least one").into());
+        }
+        let file = |text: &str| TomlFile::from_bytes(text.as_bytes(), "the project");
+        let mut settings: ProjectSettings =
+            file("sensors = []\nrock = { vp = 6000, vs = 3000 }")?.parse()?;
+        (settings.rock, settings.home.sensors) = (rock, Some(sensors.clone()));
+        Ok(Self { settings, sensors, cache: default_cache(), notes: Vec::new(), file: file("")? })
+    }
 
     /// The project file.
     pub fn path(&self) -> &Path {

@@ -1,21 +1,20 @@
 //! `seis mt`: moment tensors for given events.
 
 use std::path::Path;
-use std::sync::atomic::{AtomicU64, Ordering};
 
-use seis_core::{
-    Cancelled, Constraint, Event, GreensFunctions, Invalid, InversionMethod, Progress, Record,
-    Rejection, RejectionKind, TravelTimes, parallel,
-};
+use seis_core::{Constraint, Event, Invalid, InversionMethod, Progress, Rejection, RejectionKind};
 use seis_io::catalogue::write_mechanisms;
-use seis_io::waveform::Archive;
 use seis_io::{Note, Noted, save_with};
 use seis_mt::{MtSettings, MtSolution, PulseAreaFit, Recordings, WaveformFit};
 use serde::Serialize;
 
+use crate::chain::Window;
+use crate::pipeline::analysis::waveforms::Waveforms;
 use crate::pipeline::error::Error;
 use crate::pipeline::inputs::{Inputs, Project, load_greens, travel_times};
-use crate::pipeline::results::{CATALOGUE, FITS, MECHANISMS, ResultsFolder, TENSORS};
+use crate::pipeline::results::{
+    CATALOGUE, FITS, LargestSpectra, MECHANISMS, ResultsFolder, TENSORS,
+};
 
 /// What [`mt`] takes in place of the project's `[mt]` settings.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -85,13 +84,8 @@ pub fn mt(
     let Noted { value: mut catalogue, mut notes, .. } = project.read_events(&events, &picks)?;
     let inputs = Inputs::of(project).and([events.as_ref(), picks.as_ref()]);
     let folder = ResultsFolder::create(out, &inputs, &[&CATALOGUE[..], &TENSORS].concat())?;
-    let archive = project.archive(progress)?;
-    if archive.coverage().is_empty() {
-        return Err(
-            project.error_at("waveforms", "no waveforms were found; name their files or folders")
-        );
-    }
     let times = travel_times(project, progress)?;
+    let Waveforms { archive, loader, mut rejected } = Waveforms::open(project, &*times, progress)?;
     let mut used = project.settings.clone();
     used.mt = settings.clone();
     let greens = match settings.method {
@@ -104,21 +98,20 @@ pub fn mt(
         _ => None,
     };
 
-    let done = AtomicU64::new(0);
-    let outcomes = parallel::map(&catalogue, |event| {
-        progress.report(
-            "Inverting",
-            done.fetch_add(1, Ordering::Relaxed),
-            catalogue.len() as u64,
-        )?;
-        let mut rejected = Vec::new();
-        let solution = invert(event, &archive, &*times, greens.as_deref(), settings, &mut rejected);
-        Ok::<_, Cancelled>((solution, rejected))
-    });
+    let span = |event: &Event| Recordings::span(event, &*times, settings);
+    let wanted = catalogue.iter().map(|event| (event.origin.time, span(event)));
+    let outcomes = loader.each(&archive, wanted, "Inverting", progress, |index, window| {
+        let event = &catalogue[index];
+        let Window { records, mut rejected } = window.within(span(event));
+        let solution = Recordings::new(event, &records, &*times, settings).and_then(|recordings| {
+            rejected.extend_from_slice(recordings.rejected());
+            recordings.invert(greens.as_deref())
+        });
+        (solution, rejected)
+    })?;
 
-    let (mut rejected, mut fits, mut unsuited) = (archive.rejected(), Vec::new(), None);
-    for (event, outcome) in catalogue.iter_mut().zip(outcomes) {
-        let (solution, channels) = outcome?;
+    let (mut fits, mut unsuited) = (Vec::new(), None);
+    for (event, (solution, channels)) in catalogue.iter_mut().zip(outcomes) {
         rejected.extend(channels);
         event.mechanism = None;
         match solution {
@@ -154,30 +147,13 @@ pub fn mt(
         catalogue.iter().filter_map(|event| Some((event.name.as_str(), event.mechanism.as_ref()?)));
     save_with(folder.file(MECHANISMS), |out| write_mechanisms(out, rows))?;
     seis_io::save_json(folder.file(FITS), &fits)?;
+    // The events keep their sizes, so the spectra behind those go with them.
+    let beside = events.as_ref().parent().unwrap_or(Path::new(""));
+    let spectra = LargestSpectra::read(beside, &catalogue);
+    if !spectra.is_empty() {
+        spectra.save(folder.path())?;
+    }
     Ok(MtSummary { events: catalogue, rejected, notes })
-}
-
-fn invert(
-    event: &Event,
-    archive: &Archive,
-    times: &dyn TravelTimes,
-    greens: Option<&dyn GreensFunctions>,
-    settings: &MtSettings,
-    rejected: &mut Vec<Rejection>,
-) -> Result<MtSolution, seis_mt::Error> {
-    let window = archive.read(Recordings::span(event, times, settings));
-    let (mut records, unknown) = Record::gather(times.sensors(), window.traces);
-    rejected.extend(window.rejected);
-    rejected.extend(seis_pick::clean(&mut records));
-    let detail = "the sensor table has no row for this channel at this time";
-    rejected.extend(
-        unknown.iter().map(|trace| {
-            Rejection::new(RejectionKind::Channel, &trace.id, "no_sensor_row", detail)
-        }),
-    );
-    let recordings = Recordings::new(event, &records, times, settings)?;
-    rejected.extend_from_slice(recordings.rejected());
-    recordings.invert(greens)
 }
 
 /// Four digits are plenty for a figure, and halve the file.

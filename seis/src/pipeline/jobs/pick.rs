@@ -13,7 +13,7 @@ use seis_io::save_with;
 use seis_io::waveform::{Archive, ImportRule, WaveformFile};
 use seis_pick::PickSettings;
 
-use crate::pipeline::analysis::process::inside;
+use crate::chain::reader::inside;
 use crate::pipeline::error::{Error, refusal};
 use crate::pipeline::inputs::Inputs;
 use crate::pipeline::results::{EVENTS, PICKS, REJECTED, ResultsFolder};

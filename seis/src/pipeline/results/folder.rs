@@ -8,17 +8,20 @@ use seis_core::{Event, Rejection};
 use seis_io::catalogue::QuakeMlWriter;
 use seis_io::save_with;
 
+use super::lock::Lock;
 use super::names::{
-    EVENTS, HAZARD_FILES, PICKS, QUAKEML, REJECTED, SIZES, STATISTICS, STATUS_FILES, TENSORS,
-    WATCH_STATE,
+    EVENTS, HAZARD_FILES, PICKS, QUAKEML, REJECTED, SIZES, SPECTRA, STATISTICS, STATUS_FILES,
+    TENSORS, WATCH_STATE,
 };
 use crate::pipeline::error::{Error, refusal};
 use crate::pipeline::inputs::{Inputs, ProjectSettings};
 
-/// A folder of results. Each file in it is replaced whole or not at all.
-#[derive(Debug, Clone)]
+/// A folder of results. Each file in it is replaced whole or not at all, and no other job can
+/// write there while this value lives.
+#[derive(Debug)]
 pub struct ResultsFolder {
     path: PathBuf,
+    lock: Option<Lock>,
 }
 
 impl ResultsFolder {
@@ -27,7 +30,7 @@ impl ResultsFolder {
     /// `files` are the names that the job will write.
     ///
     /// # Errors
-    /// The folder cannot be written, belongs to a live run, or holds one of the job's `inputs`
+    /// The folder cannot be written, is in use, belongs to a live run, or holds one of the job's `inputs`
     /// under one of those names.
     pub fn create(path: impl AsRef<Path>, inputs: &Inputs, files: &[&str]) -> Result<Self, Error> {
         let folder = Self::make(path.as_ref(), inputs, files)?;
@@ -41,12 +44,16 @@ impl ResultsFolder {
     /// As [`create`](Self::create), for a job that may share its folder with a live run.
     pub fn make(path: &Path, inputs: &Inputs, files: &[&str]) -> Result<Self, Error> {
         files.iter().try_for_each(|name| inputs.spare(&path.join(name)))?;
-        let probe = path.join(format!(".{}.part", std::process::id()));
-        fs::create_dir_all(path)
-            .and_then(|()| fs::write(&probe, ""))
-            .and_then(|()| fs::remove_file(&probe))
+        let lock = fs::create_dir_all(path)
+            .and_then(|()| Lock::take(&path.join(".seis.lock")))
             .map_err(|error| refusal(path, format!("cannot write results here: {error}")))?;
-        Ok(Self { path: path.to_owned() })
+        let busy = "another run is writing here; wait for it to end, or choose another folder";
+        Ok(Self { path: path.to_owned(), lock: Some(lock.ok_or_else(|| refusal(path, busy))?) })
+    }
+
+    /// Lets other jobs write here again. A live run does so once its state marks the folder.
+    pub fn unlock(&mut self) {
+        self.lock = None;
     }
 
     /// The folder.
@@ -122,10 +129,22 @@ impl ResultsFolder {
     /// Renames the tensors, sizes and statistics of an earlier catalogue to `old-` names, so that they are
     /// neither lost nor taken for those of the new one.
     pub fn retire(&self) -> Result<(), Error> {
+        self.retire_groups(true)
+    }
+
+    /// As [`retire`](Self::retire), for a job that goes on to write spectra of its own. Those of
+    /// an earlier run of its kind are replaced, as its tables are.
+    pub fn retire_but_spectra(&self) -> Result<(), Error> {
+        self.retire_groups(self.file(SIZES[0]).exists())
+    }
+
+    fn retire_groups(&self, with_spectra: bool) -> Result<(), Error> {
         // The other names are common ones, and are known to be ours only beside the first.
         let ours = |files: &&[&str]| self.file(files[0]).exists();
+        let spectra = with_spectra.then_some(&[SPECTRA][..]);
         let groups = [&TENSORS[..], &SIZES, &STATISTICS, &STATUS_FILES, &HAZARD_FILES]
             .into_iter()
+            .chain(spectra)
             .filter(ours);
         for name in groups.collect::<Vec<_>>().concat() {
             let path = self.file(name);
@@ -144,7 +163,7 @@ impl ResultsFolder {
             let draft =
                 name.to_str().and_then(|name| name.strip_prefix('.')?.strip_suffix(".part"));
             let is_ours = |draft: &str| {
-                [EVENTS, PICKS, QUAKEML, WATCH_STATE].iter().any(|r| draft.starts_with(r))
+                [EVENTS, PICKS, QUAKEML, SPECTRA, WATCH_STATE].iter().any(|r| draft.starts_with(r))
             };
             if draft.is_some_and(is_ours) {
                 // One that cannot be removed is harmless.

@@ -2,7 +2,11 @@
 
 pub(crate) mod cells;
 mod folder;
+mod lock;
 mod names;
+mod spectra;
 
 pub(crate) use folder::ResultsFolder;
+pub(crate) use lock::Lock;
 pub(crate) use names::*;
+pub(crate) use spectra::{KEPT_SPECTRA, LargestSpectra, stored as stored_spectra};

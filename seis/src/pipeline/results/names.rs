@@ -6,6 +6,8 @@ pub(crate) const REJECTED: &str = "rejected.csv";
 pub(crate) const QUAKEML: &str = "catalog.xml";
 /// The files of a catalogue, but for `run.toml`.
 pub(crate) const CATALOGUE: [&str; 4] = [EVENTS, PICKS, REJECTED, QUAKEML];
+pub(crate) const AVAILABILITY: &str = "availability.csv";
+pub(crate) const SPECTRA: &str = "spectra.json";
 /// What a live run keeps in order to resume.
 pub(crate) const WATCH_STATE: &str = "watch.json";
 
@@ -14,14 +16,13 @@ pub(crate) const FITS: &str = "fits.json";
 /// The files of `seis mt`.
 pub(crate) const TENSORS: [&str; 2] = [MECHANISMS, FITS];
 
-pub(crate) const SPECTRA: &str = "spectra.json";
 pub(crate) const DETAILS: &str = "sources.csv";
 pub(crate) const SENSORS: &str = "source_sensors.csv";
 pub(crate) const DECAY: &str = "ground_motion.csv";
 pub(crate) const MEGF: &str = "megf.csv";
 pub(crate) const MEGF_RECEIVERS: &str = "megf_receivers.csv";
 /// The files of `seis source`.
-pub(crate) const SIZES: [&str; 6] = [SPECTRA, DETAILS, SENSORS, DECAY, MEGF, MEGF_RECEIVERS];
+pub(crate) const SIZES: [&str; 5] = [SENSORS, DETAILS, DECAY, MEGF, MEGF_RECEIVERS];
 
 pub(crate) const SUMMARY: &str = "statistics.json";
 pub(crate) const SELECTED: &str = "selected.csv";

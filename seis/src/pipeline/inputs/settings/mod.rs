@@ -3,6 +3,7 @@
 mod areas;
 mod blasts;
 mod greens;
+mod home;
 mod layers;
 mod model;
 pub(super) mod paths;
@@ -20,6 +21,7 @@ pub(super) use areas::read_areas;
 pub use areas::{AreaSettings, SphereSettings};
 pub use blasts::BlastSettings;
 pub use greens::GreensSettings;
+use home::Home;
 pub use layers::LayerSettings;
 pub use model::{BodySettings, ModelSettings};
 use paths::one_or_many;
@@ -90,6 +92,8 @@ pub struct ProjectSettings {
     /// Named parts of the mine.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub area: Vec<AreaSettings>,
+    #[serde(skip)]
+    pub(crate) home: Home,
 }
 
 impl ProjectSettings {
@@ -110,8 +114,11 @@ impl ProjectSettings {
         wrong.next().map_or(Ok(()), |(_, invalid)| Err(invalid))
     }
 
-    /// Writes these settings as `run.toml` in the folder `out`, with the program's version and with
-    /// absolute paths, so that it serves as a project file.
+    /// Writes these settings as `run.toml` in the folder `out`, with the program's version, so that
+    /// it serves as a project file.
+    ///
+    /// Inputs in the project's folder are named from `out`, so a project still opens when it is
+    /// moved together with its results. Other inputs get absolute paths.
     ///
     /// # Errors
     /// The file cannot be written.
@@ -119,12 +126,25 @@ impl ProjectSettings {
         let mut used = self.clone();
         used.version = Some(env!("CARGO_PKG_VERSION").to_owned());
         used.format = Some(Self::FORMAT);
+        let out = out.as_ref();
+        std::fs::create_dir_all(out).map_err(|error| seis_io::Error::from(error).in_file(out))?;
+        if used.sensors.is_empty() {
+            used.sensors.extend(self.home.save_sensors(out)?);
+        }
         for (_, path) in used.paths_mut() {
-            *path = paths::absolute(path).to_string_lossy().into_owned().into();
+            *path = self.home.name_from(out, path).into();
         }
         let comment =
             "Every setting of this run, given or derived. It can be used as a project file.";
-        Ok(seis_io::save_toml(out.as_ref().join("run.toml"), comment, &used)?)
+        Ok(seis_io::save_toml(out.join("run.toml"), comment, &used)?)
+    }
+
+    /// Makes the paths of a project file in `folder` usable from the working folder.
+    pub(crate) fn resolve_paths(&mut self, folder: &Path) {
+        self.home = Home::of_file(folder, self.paths_mut().iter().map(|(_, path)| path.as_path()));
+        for (_, path) in self.paths_mut() {
+            *path = paths::resolve(folder, path);
+        }
     }
 
     /// Every path, with its dotted key.

@@ -5,9 +5,9 @@ use std::time::{Duration, Instant};
 
 use seis_core::{Event, SensorId, Time, TimeSpan};
 
-use super::coverage::Coverage;
-use super::spans::Spans;
-use crate::pipeline::analysis::block::BlockPlan;
+use crate::chain::coverage::Coverage;
+use crate::chain::grid::BlockGrid;
+use crate::chain::spans::Spans;
 
 /// The recording has reached a time when this many sensors have: the fewest that locate an event,
 /// and enough that one wrong clock does not hurry the rest.
@@ -92,15 +92,15 @@ impl Arrivals {
     }
 
     /// Which events have waited long enough, even though their block is not complete.
-    pub fn overdue(&self, plan: &BlockPlan, now: Instant) -> Overdue {
+    pub fn overdue(&self, grid: &BlockGrid, now: Instant) -> Overdue {
         let before = self.settled.reached;
-        let window_s = plan.lead_s + plan.block_s + plan.tail_s;
+        let window_s = grid.window_s();
         let mut last = self.latest().recorded.meeting(TimeSpan::new(before.plus_nanos(-1), before));
         let is_triggered =
             last.any(|record| self.settled.recorded.covers(record) && record.seconds() <= window_s);
         let is_all = is_triggered || self.idle(now) >= STALL.max(self.wait);
         // More data than the tail beyond `before` changes nothing, so it does not count as news.
-        let data_end = before.plus_seconds(plan.tail_s);
+        let data_end = before.plus_seconds(grid.tail_s);
         let data_end = if is_all { data_end } else { data_end.min(self.latest().reached) };
         Overdue { before, data_end }
     }
@@ -119,11 +119,11 @@ impl Overdue {
     pub const ALL: Self = Self { before: Time::MAX, data_end: Time::MAX };
 
     /// Whether an event is overdue and not cut short by the end of the data.
-    pub fn includes(self, event: &Event, plan: &BlockPlan) -> bool {
+    pub fn includes(self, event: &Event, grid: &BlockGrid) -> bool {
         let origin = event.origin.time;
         let last_pick = event.picks.iter().map(|pick| pick.time).max();
         let waves_s =
-            last_pick.map_or(plan.tail_s, |last| WAVES_OVER_PICKS * last.seconds_since(origin));
-        origin < self.before && origin.plus_seconds(waves_s.min(plan.tail_s)) <= self.data_end
+            last_pick.map_or(grid.tail_s, |last| WAVES_OVER_PICKS * last.seconds_since(origin));
+        origin < self.before && origin.plus_seconds(waves_s.min(grid.tail_s)) <= self.data_end
     }
 }

@@ -1,25 +1,24 @@
 //! Processing a finished recording, whole or in shards.
 
 use std::path::Path;
-use std::sync::atomic::{AtomicU64, Ordering};
 
-use seis_core::{Event, Progress, Rejection, Time, TimeSpan, parallel};
+use seis_core::{Progress, Rejection, Time, TimeSpan, WaveformSource};
 use seis_io::waveform::Archive;
 
-use super::blocks::Blocks;
-use super::catalogue::{AddBlock, Catalogue, ProcessSummary};
-use super::coverage::{self, Coverage};
-use super::ledger;
+use super::catalogue::{Catalogue, ProcessSummary};
 use super::merge::{self, ShardFile};
-use super::spans::Spans;
+use crate::chain::Findings;
+use crate::chain::blocks::analyse_all;
+use crate::chain::coverage::{self, Coverage};
+use crate::chain::grid::BlockGrid;
+use crate::chain::spans::Spans;
 use crate::pipeline::analysis::method::{DetectionMethod, Prepare};
 use crate::pipeline::error::Error;
 use crate::pipeline::inputs::{Inputs, Project};
-use crate::pipeline::results::{CATALOGUE, RESPONSES, ResultsFolder};
+use crate::pipeline::results::{
+    AVAILABILITY, CATALOGUE, LargestSpectra, RESPONSES, ResultsFolder, SPECTRA,
+};
 use crate::pipeline::shard::Shard;
-
-/// The blocks for each thread whose findings are held before they are written.
-const BATCH: usize = 8;
 
 /// How [`process`] runs.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -66,22 +65,20 @@ pub(super) fn run(
     progress: &dyn Progress,
 ) -> Result<ProcessSummary, Error> {
     let archive = project.archive(progress)?;
-    let recorded = coverage::recorded(&archive);
+    let recordings = archive.recordings();
+    let recorded = coverage::recorded(&recordings);
     let coverage = Coverage::new(&project.sensors, &recorded);
-    if coverage.network.is_empty() {
+    let Some(rate_hz) = coverage.typical_rate_hz(&recordings) else {
         return Err(project.error_at("waveforms", why_no_data(&archive, &coverage)));
-    }
-    let folder = ResultsFolder::create(
-        out,
-        &Inputs::of(project),
-        &[&CATALOGUE[..], &[coverage::FILE, RESPONSES]].concat(),
-    )?;
-    let (analysis, settings) = prepare(project, &coverage.rates(&archive), progress)?;
-    let blocks = Blocks::new(analysis, &project.sensors)?;
+    };
+    let files = [&CATALOGUE[..], &[AVAILABILITY, SPECTRA, RESPONSES]].concat();
+    let folder = ResultsFolder::create(out, &Inputs::of(project), &files)?;
+    let (analysis, settings) = prepare(project, rate_hz, progress)?;
+    let grid = analysis.grid();
 
-    let all = blocks.covering(&coverage.network);
-    let span = share(&blocks, &all, shard.unwrap_or_default());
-    let slack_s = blocks.plan.slack_s;
+    let all = grid.covering(&coverage.network);
+    let span = share(grid, &all, shard.unwrap_or_default());
+    let slack_s = grid.slack_s;
     let mut part = shard.map(|shard| {
         ShardFile::new(method, shard, &settings, &project.sensors, &recorded, span, slack_s)
     });
@@ -89,19 +86,23 @@ pub(super) fn run(
     folder.sweep();
     let catalogue =
         Catalogue { folder: &folder, settings: &settings, coverage: &coverage, span, slack_s };
+    let mut largest = LargestSpectra::default();
     let processed = catalogue.write(|add| {
-        let mut add = |events: Vec<Event>| {
-            part.iter_mut().for_each(|part| part.blocks.push(events.clone()));
-            add(events)
+        let mut add = |block: Findings| {
+            part.iter_mut().for_each(|part| part.blocks.push(block.events.clone()));
+            add(block.events, &mut |admitted| {
+                largest.offer(admitted, block.spectra.clone());
+            })
         };
-        let ours = all.within(span).collect();
-        let mut rejected = analyse(&blocks, &archive, &ours, &coverage, &mut add, progress)?;
+        let (ours, network) = (all.within(span).collect(), &coverage.network);
+        let mut rejected = analyse_all(&*analysis, &archive, &ours, network, &mut add, progress)?;
         let is_ours = |row: &Rejection| span.contains(row.time.unwrap_or(Time::MIN));
         rejected.extend(archive.rejected().into_iter().filter(is_ours));
         part.iter_mut().for_each(|part| part.rejected.clone_from(&rejected));
         Ok(rejected)
     })?;
-    folder.retire()?;
+    folder.retire_but_spectra()?;
+    largest.save(folder.path())?;
     if shard.is_none() {
         crate::pipeline::jobs::stats::write_responses(&folder)?;
     }
@@ -121,41 +122,9 @@ fn why_no_data(archive: &Archive, coverage: &Coverage) -> String {
 }
 
 /// The time that falls to a shard. Shards have equally many blocks, and together all time.
-fn share(blocks: &Blocks<'_>, all: &Spans, shard: Shard) -> TimeSpan {
-    let range = shard.range(blocks.each(all).count() as u64);
-    let edge = |index: u64| blocks.each(all).nth(index as usize).map_or(Time::MAX, |b| b.start);
+fn share(grid: BlockGrid, all: &Spans, shard: Shard) -> TimeSpan {
+    let range = shard.range(grid.each(all).count() as u64);
+    let edge = |index: u64| grid.each(all).nth(index as usize).map_or(Time::MAX, |b| b.start);
     let start = if shard.index() == 1 { Time::MIN } else { edge(range.start) };
     TimeSpan::new(start, edge(range.end))
-}
-
-/// Hands the events of each block in `spans` that has any to `add`, and returns what was left out.
-fn analyse(
-    blocks: &Blocks<'_>,
-    archive: &Archive,
-    spans: &Spans,
-    coverage: &Coverage,
-    add: AddBlock<'_>,
-    progress: &dyn Progress,
-) -> Result<Vec<Rejection>, Error> {
-    let (total, done) = (blocks.each(spans).count() as u64, AtomicU64::new(0));
-    let finished =
-        || progress.report("finding events", done.fetch_add(1, Ordering::Relaxed) + 1, total);
-    let (mut rejected, mut joined) = (Vec::new(), 0);
-    let mut remaining = blocks.each(spans).peekable();
-    while remaining.peek().is_some() {
-        let batch: Vec<_> = remaining.by_ref().take(BATCH * parallel::threads()).collect();
-        for findings in blocks.analyse(archive, &batch, &finished)? {
-            // Copied for the reason that events are in `Catalogue::write`.
-            rejected.extend_from_slice(&findings.rejected);
-            if !findings.events.is_empty() {
-                add(findings.events)?;
-            }
-        }
-        // A dead channel adds a row with each block. Joining at each doubling keeps the cost linear.
-        if rejected.len() > 2 * joined {
-            rejected = ledger::join(rejected, &coverage.network);
-            joined = rejected.len();
-        }
-    }
-    Ok(rejected)
 }

@@ -2,9 +2,10 @@
 
 use seis_core::{Event, Rejection, TimeSpan};
 
-use super::coverage::{self, Availability, Coverage};
-use super::ledger::{self, Roster};
-use super::spans::Spans;
+use super::availability::{Availability, availability, write_availability};
+use crate::chain::coverage::Coverage;
+use crate::chain::ledger::{self, Roster};
+use crate::chain::spans::Spans;
 use crate::pipeline::error::Error;
 use crate::pipeline::inputs::ProjectSettings;
 use crate::pipeline::results::ResultsFolder;
@@ -23,8 +24,9 @@ pub struct ProcessSummary {
     pub recorded_s: f64,
 }
 
-/// Takes the events of one block after another.
-pub(super) type AddBlock<'a> = &'a mut dyn FnMut(Vec<Event>) -> Result<(), Error>;
+/// Takes the events of one block after another, and shows those that are new under their names.
+pub(super) type AddBlock<'a> =
+    &'a mut dyn FnMut(Vec<Event>, &mut dyn FnMut(&[Event])) -> Result<(), Error>;
 
 /// The results of the time `span`, yet to be written.
 pub(super) struct Catalogue<'a> {
@@ -53,11 +55,12 @@ impl Catalogue<'_> {
                 Ok(())
             };
             let (mut roster, mut written) = (Roster::default(), 0);
-            rejected = produce(&mut |block| {
+            rejected = produce(&mut |block, show| {
                 // The next block may find an event just before the last of this one, but not
                 // before any of an earlier block.
                 let earlier = events.len() - written;
                 events.extend(roster.admit(block, slack_s));
+                show(&events[written + earlier..]);
                 let Some(first) = events[written + earlier..].iter().map(|e| e.origin.time).min()
                 else {
                     return Ok(());
@@ -72,9 +75,9 @@ impl Catalogue<'_> {
         })?;
         rejected.extend(coverage.problems(span));
         let rejected = ledger::join(rejected, &coverage.network);
-        let availability = coverage.availability(span, &rejected);
+        let availability = availability(coverage, span, &rejected);
         folder.write_rest(settings, &rejected)?;
-        coverage::write_availability(folder, &availability)?;
+        write_availability(folder, &availability)?;
         let recorded_s = coverage.network.within(span).collect::<Spans>().seconds();
         Ok(ProcessSummary { events, rejected, availability, recorded_s })
     }

@@ -3,16 +3,16 @@
 //! What is about to be appended is first saved, atomically, with the offset at which it belongs.
 //! Writing it is then safe to repeat, and a restart repeats it.
 
-use std::fs::{self, File, TryLockError};
+use std::fs::{self, File};
 use std::io::{self, Seek, SeekFrom, Write};
 use std::path::Path;
 
 use seis_core::{Event, Rejection, Time};
 
-use super::spans::Spans;
+use crate::chain::spans::Spans;
 use crate::pipeline::error::{Error, refusal};
 use crate::pipeline::inputs::Inputs;
-use crate::pipeline::results::{EVENTS, PICKS, REJECTED, ResultsFolder, WATCH_STATE};
+use crate::pipeline::results::{EVENTS, Lock, PICKS, REJECTED, ResultsFolder, WATCH_STATE};
 
 /// How far a live run has come.
 #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -85,8 +85,7 @@ pub struct Journal<'a> {
     pub folder: ResultsFolder,
     state: State,
     listener: Box<dyn FnMut(&Event) + 'a>,
-    /// Held until the process ends, however it ends.
-    _lock: File,
+    _lock: Lock,
 }
 
 impl<'a> Journal<'a> {
@@ -97,7 +96,9 @@ impl<'a> Journal<'a> {
         listener: impl FnMut(&Event) + 'a,
     ) -> Result<Self, Error> {
         let folder = ResultsFolder::make(out, &Inputs::default(), &[])?;
-        let lock = lock(&folder)?;
+        let lock = Lock::take(&folder.file(".watch.lock"))
+            .map_err(|error| refusal(out, error.to_string()))?
+            .ok_or_else(|| refusal(out, "another live run is writing here; stop it first"))?;
         folder.sweep();
         let state = if folder.file(WATCH_STATE).exists() {
             seis_io::read_json(folder.file(WATCH_STATE))?
@@ -118,6 +119,8 @@ impl<'a> Journal<'a> {
         }
         let mut journal = Self { folder, state, listener: Box::new(listener), _lock: lock };
         journal.carry_out()?;
+        // Statistics may be written beside a live catalogue.
+        journal.folder.unlock();
         Ok(journal)
     }
 
@@ -184,18 +187,5 @@ impl State {
             rejected: header(text(|out| seis_io::catalogue::write_rejected(out, []))?),
             undelivered: Vec::new(),
         })
-    }
-}
-
-fn lock(folder: &ResultsFolder) -> Result<File, Error> {
-    let path = folder.file(".watch.lock");
-    let failure = |error| seis_io::Error::from(error).in_file(&path);
-    let file = File::create(&path).map_err(failure)?;
-    match file.try_lock() {
-        Ok(()) => Ok(file),
-        Err(TryLockError::WouldBlock) => {
-            Err(refusal(folder.path(), "another live run is writing here; stop it first"))
-        }
-        Err(TryLockError::Error(error)) => Err(failure(error).into()),
     }
 }

@@ -6,13 +6,14 @@ use std::{fs, io};
 
 use seis_core::{ChannelId, Event, Progress, Rejection, SensorArray, TimeSpan};
 use seis_io::TomlFile;
+use seis_source::EventSpectra;
 
 use super::catalogue::{Catalogue, ProcessSummary};
-use super::coverage::{Coverage, Recorded};
-use super::spans::Spans;
+use crate::chain::coverage::{Coverage, Recorded};
+use crate::chain::spans::Spans;
 use crate::pipeline::error::{Error, refusal};
 use crate::pipeline::inputs::{Inputs, ProjectSettings};
-use crate::pipeline::results::ResultsFolder;
+use crate::pipeline::results::{LargestSpectra, ResultsFolder, stored_spectra};
 use crate::pipeline::shard::Shard;
 
 /// Written last, so a folder that has it holds a finished shard.
@@ -133,7 +134,8 @@ pub fn merge(
         return Err(Error::MissingShards { missing, count });
     }
 
-    let settings: ProjectSettings = TomlFile::open(first_folder.join("run.toml"))?.parse()?;
+    let mut settings: ProjectSettings = TomlFile::open(first_folder.join("run.toml"))?.parse()?;
+    settings.resolve_paths(first_folder);
     let mut recorded = BTreeMap::<ChannelId, Vec<TimeSpan>>::new();
     for (id, spans) in shards.values().flat_map(|(_, part)| &part.recorded) {
         recorded.entry(id.clone()).or_default().extend(spans.iter());
@@ -146,16 +148,26 @@ pub fn merge(
         return Err(refusal(folder.path(), "this folder holds a shard; merge into another"));
     }
     let span = TimeSpan::ALL;
-    let merged =
-        Catalogue { folder: &folder, settings: &settings, coverage: &coverage, span, slack_s }
-            .write(|add| {
-                let mut rejected = Vec::new();
-                for (_, part) in shards.into_values() {
-                    part.blocks.into_iter().try_for_each(&mut *add)?;
-                    rejected.extend(part.rejected);
-                }
-                Ok(rejected)
-            })?;
+    let catalogue =
+        Catalogue { folder: &folder, settings: &settings, coverage: &coverage, span, slack_s };
+    let mut largest = LargestSpectra::default();
+    let merged = catalogue.write(|add| {
+        let mut rejected = Vec::new();
+        for (from, part) in shards.into_values() {
+            let mut spectra = stored_spectra(from);
+            for block in part.blocks {
+                add(block, &mut |admitted| {
+                    let is_theirs =
+                        |s: &mut EventSpectra| admitted.iter().any(|e| e.name == s.event);
+                    largest.offer(admitted, spectra.extract_if(.., is_theirs).collect());
+                })?;
+            }
+            rejected.extend(part.rejected);
+        }
+        Ok(rejected)
+    })?;
+    folder.retire_but_spectra()?;
+    largest.save(folder.path())?;
     crate::pipeline::jobs::stats::write_responses(&folder)?;
     Ok(merged)
 }

@@ -4,21 +4,24 @@ use std::io::Write;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use seis_core::{Event, Progress, Rejection, RejectionKind, SampleRate, Time, TimeSpan, parallel};
+use seis_core::{
+    Event, Progress, Rejection, RejectionKind, Time, TimeSpan, WaveformSource, parallel,
+};
 use seis_io::table::{Table, TableOptions};
 use seis_io::waveform::Archive;
 
 use super::arrivals::{Arrivals, Overdue};
-use super::blocks::Blocks;
+use super::availability::{Availability, availability, write_availability};
 use super::catalogue::ProcessSummary;
-use super::coverage::{self, Availability, Coverage};
 use super::journal::Journal;
-use super::ledger::{self, Roster};
-use crate::pipeline::analysis::block::Findings;
+use crate::chain::Findings;
+use crate::chain::blocks::{self, BlockAnalysis};
+use crate::chain::coverage::{self, Coverage};
+use crate::chain::ledger::{self, Roster};
 use crate::pipeline::analysis::method::{DetectionMethod, Prepare};
 use crate::pipeline::error::Error;
 use crate::pipeline::inputs::{Project, ProjectSettings};
-use crate::pipeline::results::{EVENTS, PICKS, QUAKEML, REJECTED};
+use crate::pipeline::results::{EVENTS, LargestSpectra, PICKS, QUAKEML, REJECTED};
 
 const POLL: Duration = Duration::from_millis(100);
 const AVAILABILITY_EVERY: Duration = Duration::from_secs(30);
@@ -106,8 +109,9 @@ pub(super) struct Watcher<'a> {
     coverage: Coverage,
     arrivals: Arrivals,
     roster: Roster,
-    /// The analysis and the sample rates that it was made for; none until there is data.
-    blocks: Option<(Blocks<'a>, Vec<SampleRate>)>,
+    /// The analysis and the sample rate that it was made for; none until there is data.
+    analysis: Option<(Box<dyn BlockAnalysis>, f64)>,
+    largest: LargestSpectra,
     settings: ProjectSettings,
     preview: Preview,
     looked: bool,
@@ -129,12 +133,13 @@ impl<'a> Watcher<'a> {
             project,
             prepare,
             progress,
+            largest: LargestSpectra::read(journal.folder.path(), &known.value),
             journal,
             archive: project.archive(progress)?,
             coverage: Coverage::default(),
             arrivals: Arrivals::new(wait, Instant::now()),
             roster,
-            blocks: None,
+            analysis: None,
             settings: project.settings.clone(),
             preview: Preview { at: None, overdue: Overdue::NONE, rejected: Vec::new() },
             looked: false,
@@ -147,13 +152,15 @@ impl<'a> Watcher<'a> {
             return Ok(());
         }
         self.looked = true;
-        self.coverage = Coverage::new(&self.project.sensors, &coverage::recorded(&self.archive));
+        let recordings = self.archive.recordings();
+        self.coverage = Coverage::new(&self.project.sensors, &coverage::recorded(&recordings));
         self.arrivals.note(&self.coverage, now);
-        let rates = self.coverage.rates(&self.archive);
-        if !rates.is_empty() && self.blocks.as_ref().is_none_or(|(_, known)| *known != rates) {
-            let (analysis, settings) = (self.prepare)(self.project, &rates, self.progress)?;
+        if let Some(rate_hz) = self.coverage.typical_rate_hz(&recordings)
+            && self.analysis.as_ref().is_none_or(|(_, known)| *known != rate_hz)
+        {
+            let (analysis, settings) = (self.prepare)(self.project, rate_hz, self.progress)?;
             settings.save_run(self.journal.folder.path())?;
-            self.blocks = Some((Blocks::new(analysis, &self.project.sensors)?, rates));
+            self.analysis = Some((analysis, rate_hz));
             self.settings = settings;
         }
         self.commit(&[], Vec::new(), false)
@@ -162,17 +169,18 @@ impl<'a> Watcher<'a> {
     /// Analyses some of what is due, and returns whether there may be more.
     pub fn step(&mut self, now: Instant, closing: bool) -> Result<bool, Error> {
         self.arrivals.settle(now, closing);
-        let Some((blocks, _)) = &self.blocks else { return Ok(false) };
-        let pending =
-            blocks.covering(&self.coverage.network).without(&self.journal.position().done);
+        let Some((analysis, _)) = &self.analysis else { return Ok(false) };
+        let grid = analysis.grid();
+        let pending = grid.covering(&self.coverage.network).without(&self.journal.position().done);
         let analyse = |these: &[TimeSpan]| {
-            blocks.analyse(&self.archive, these, &|| self.progress.report("watching", 0, 0))
+            blocks::analyse(&**analysis, &self.archive, these, &|| {
+                self.progress.report("watching", 0, 0)
+            })
         };
 
-        let next = blocks.each(&pending).take(BATCH * parallel::threads());
-        let ready: Vec<_> = next
-            .take_while(|&b| self.arrivals.is_ready(blocks.window(b), &self.coverage))
-            .collect();
+        let next = grid.each(&pending).take(BATCH * parallel::threads());
+        let ready: Vec<_> =
+            next.take_while(|&b| self.arrivals.is_ready(grid.window(b), &self.coverage)).collect();
         if !ready.is_empty() {
             let findings = analyse(&ready)?;
             let is_final =
@@ -184,16 +192,16 @@ impl<'a> Watcher<'a> {
 
         // The last blocks stay open, as the next file may complete them. Their events are given
         // when overdue, and recognised when found again.
-        let overdue = if closing { Overdue::ALL } else { self.arrivals.overdue(&blocks.plan, now) };
+        let overdue = if closing { Overdue::ALL } else { self.arrivals.overdue(&grid, now) };
         let rested = self.preview.at.is_none_or(|at| closing || now - at >= PREVIEW_EVERY);
         if overdue != self.preview.overdue && rested {
-            let begun = blocks.each(&pending).take_while(|block| block.start < overdue.before);
+            let begun = grid.each(&pending).take_while(|block| block.start < overdue.before);
             let begun: Vec<_> = begun.collect();
             let mut findings = analyse(&begun)?;
             self.preview =
                 Preview { at: begun.first().map(|_| now), overdue, rejected: Vec::new() };
             for found in &mut findings {
-                found.events.retain(|event| overdue.includes(event, &blocks.plan));
+                found.events.retain(|event| overdue.includes(event, &grid));
                 self.preview.rejected.append(&mut found.rejected);
             }
             self.commit(&[], findings, closing)?;
@@ -208,12 +216,18 @@ impl<'a> Watcher<'a> {
         findings: Vec<Findings>,
         closing: bool,
     ) -> Result<(), Error> {
-        let slack_s = self.blocks.as_ref().map_or(0.0, |(blocks, _)| blocks.plan.slack_s);
+        let slack_s = self.analysis.as_ref().map_or(0.0, |(analysis, _)| analysis.grid().slack_s);
         let mut position = self.journal.position().clone();
         let (mut events, mut rows) = (Vec::new(), std::mem::take(&mut position.open));
+        let mut spectra = Vec::new();
         for found in findings {
             events.extend(self.roster.admit(found.events, slack_s));
+            spectra.extend(found.spectra);
             rows.extend(found.rejected);
+        }
+        // Saved first, so that a kill leaves no event without its spectra.
+        if self.largest.offer(&events, spectra) || closing {
+            self.largest.save(self.journal.folder.path())?;
         }
         events.sort_by_key(|event| event.origin.time);
 
@@ -253,8 +267,8 @@ impl<'a> Watcher<'a> {
         let folder = &self.journal.folder;
         let rejected =
             Table::open(folder.file(REJECTED), &TableOptions::default())?.rejected()?.value;
-        let availability = self.coverage.availability(TimeSpan::ALL, &rejected);
-        coverage::write_availability(folder, &availability)?;
+        let availability = availability(&self.coverage, TimeSpan::ALL, &rejected);
+        write_availability(folder, &availability)?;
         Ok((availability, rejected))
     }
 

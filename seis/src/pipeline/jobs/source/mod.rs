@@ -7,16 +7,22 @@ mod tables;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use seis_core::{Event, Invalid, Mw, Phase, Progress, Rejection, RejectionKind, SourceParameters};
+use seis_core::{
+    Event, EventKind, Invalid, Mw, Phase, Progress, Rejection, RejectionKind, SourceParameters,
+};
 use seis_io::{Note, save_with};
 use seis_source::{
-    EventSize, Omission, PeakDecay, PeakMotion, PeakReading, QEstimate, SourceSettings,
+    EventSize, EventSpectra, Omission, PeakDecay, PeakMotion, PeakReading, QEstimate,
+    SourceSettings,
 };
 
 use crate::pipeline::analysis::sizes::Catalogue;
+use crate::pipeline::analysis::waveforms::Waveforms;
 use crate::pipeline::error::Error;
 use crate::pipeline::inputs::{Inputs, Project, classifier, travel_times};
-use crate::pipeline::results::{CATALOGUE, DECAY, DETAILS, ResultsFolder, SENSORS, SIZES, SPECTRA};
+use crate::pipeline::results::{
+    CATALOGUE, DECAY, DETAILS, KEPT_SPECTRA, LargestSpectra, ResultsFolder, SENSORS, SIZES, SPECTRA,
+};
 
 /// What [`source`] does besides sizing each event.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -26,6 +32,9 @@ pub struct SourceOptions {
     pub cluster_radius_m: Option<f64>,
     /// A table of `event` with known `ml`, `mn` or both, to fit the site's scales to.
     pub calibration: Option<PathBuf>,
+    /// Use the Q that is estimated even for events that `process` has sized. By default they get
+    /// the same sizes again, and the estimate is only given.
+    pub apply_q: bool,
 }
 
 /// What [`source`] found.
@@ -36,6 +45,8 @@ pub struct SourceSummary {
     pub events: Vec<Event>,
     /// For each phase whose Q was not given: its estimate, or why there is none.
     pub q: Vec<(Phase, Result<QEstimate, seis_source::Error>)>,
+    /// Whether the sizes allow for those estimates: see [`SourceOptions::apply_q`].
+    pub q_applied: bool,
     /// The decay of peak velocity, if the events determine it.
     pub velocity_decay: Option<PeakDecay>,
     /// The number of events in each cluster whose spectral ratios were fitted.
@@ -86,26 +97,27 @@ pub fn source(
     let folder = ResultsFolder::create(
         out,
         &inputs,
-        &[&CATALOGUE[..], &SIZES, &[calibrate::FILE]].concat(),
+        &[&CATALOGUE[..], &SIZES, &[SPECTRA, calibrate::FILE]].concat(),
     )?;
-    let archive = project.archive(progress)?;
-    if archive.coverage().is_empty() {
-        return Err(project.error_at(
-            "waveforms",
-            "no waveforms were found; name the files or their folder here",
-        ));
-    }
     let times = travel_times(project, progress)?;
+    let waveforms = Waveforms::open(project, &*times, progress)?;
 
     let mut settings = project.settings.clone();
-    let catalogue = Catalogue::new(project, &archive, &*times, &events);
-    let q = catalogue.estimate_q(&mut settings.source, progress)?;
+    let catalogue = Catalogue::new(project, &waveforms, &*times, &events);
+    let mut with_q = settings.source.clone();
+    let q = catalogue.estimate_q(&mut with_q, progress)?;
+    // Only our own tables give the error of Mw.
+    let is_sized = events.iter().any(|event| event.source.mw_sigma.is_some());
+    let q_applied = options.apply_q || !is_sized;
+    if q_applied {
+        settings.source = with_q;
+    }
     let all: Vec<usize> = (0..events.len()).collect();
     let digests = catalogue.size(&settings.source, &all, progress, |i, size, problems| {
         digest(project, &events[i], size, problems)
     })?;
     let mut digests = digests.into_iter().collect::<Result<Vec<Digest>, seis_io::Error>>()?;
-    let mut rejected = archive.rejected().to_vec();
+    let mut rejected = waveforms.rejected.clone();
     for (event, digest) in events.iter_mut().zip(&mut digests) {
         event.source = std::mem::take(&mut digest.parameters);
         rejected.append(&mut digest.rejected);
@@ -122,7 +134,7 @@ pub fn source(
         }
     }
 
-    let catalogue = Catalogue::new(project, &archive, &*times, &events);
+    let catalogue = Catalogue::new(project, &waveforms, &*times, &events);
     write_spectra(&catalogue, &settings.source, out, progress)?;
     let clusters = options.cluster_radius_m.map(|radius_m| {
         cluster::fit(&catalogue, &settings.source, radius_m, &folder, &mut rejected, progress)
@@ -156,7 +168,7 @@ pub fn source(
     rejected.sort();
     rejected.dedup();
     folder.write(&settings, &mut events, &rejected)?;
-    Ok(SourceSummary { events, q, velocity_decay, clusters, calibrated, notes })
+    Ok(SourceSummary { events, q, q_applied, velocity_decay, clusters, calibrated, notes })
 }
 
 fn digest(
@@ -201,17 +213,26 @@ fn write_rows<'a>(
     })?)
 }
 
-/// Writes the stacked spectra and fits of the largest events to `spectra.json` in `folder`.
+/// Writes the spectra of the largest events and blasts.
 fn write_spectra(
     catalogue: &Catalogue<'_>,
     settings: &SourceSettings,
     folder: &Path,
     progress: &dyn Progress,
 ) -> Result<(), Error> {
-    let mut largest = catalogue.best(|event| event.source.mw.map_or(f64::NEG_INFINITY, f64::from));
-    largest.retain(|&index| catalogue.events[index].source.mw.is_some());
-    let spectra = catalogue.size(settings, &largest, progress, |index, size, _| {
-        tables::Spectra::new(&catalogue.events[index].name, &size)
+    let events = catalogue.events;
+    let mut sized: Vec<(usize, f64)> = (events.iter().enumerate())
+        .filter_map(|(index, event)| Some((index, event.source.mw?.into())))
+        .collect();
+    sized.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let (blasts, others): (Vec<usize>, Vec<usize>) = (sized.into_iter().map(|(index, _)| index))
+        .partition(|&index| events[index].kind == Some(EventKind::Blast));
+    let chosen: Vec<usize> =
+        [blasts, others].into_iter().flat_map(|kind| kind.into_iter().take(KEPT_SPECTRA)).collect();
+    let spectra = catalogue.size(settings, &chosen, progress, |index, size, _| {
+        EventSpectra::new(&events[index].name, &size)
     })?;
-    Ok(seis_io::save_json(folder.join(SPECTRA), &spectra)?)
+    let mut largest = LargestSpectra::default();
+    largest.offer(events, spectra.into_iter().flatten().collect());
+    largest.save(folder)
 }

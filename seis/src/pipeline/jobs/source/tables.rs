@@ -6,7 +6,6 @@ use seis_core::{Phase, Sensor, SensorArray};
 use seis_io::Error;
 use seis_io::table::{Cell, TableWriter, save_table};
 use seis_source::{EventSize, PeakDecay, PhaseSize, RadiusModel, SensorPhase, SensorSize};
-use serde::Serialize;
 
 /// A measured value, to more digits than it is known.
 pub(super) fn number<T: Into<f64>>(value: Option<T>) -> Cell<'static> {
@@ -206,51 +205,4 @@ pub(super) fn write_decay(
         &header,
         [("ppv_m_s", velocity), ("ppa_m_s2", acceleration)].into_iter().filter_map(row),
     )
-}
-
-/// One event in `spectra.json`.
-#[derive(Serialize)]
-pub(super) struct Spectra {
-    event: String,
-    phases: Vec<PhaseSpectrum>,
-}
-
-/// Displacement times distance, as the moment that it stands for if the source is a double couple.
-#[derive(Serialize)]
-struct PhaseSpectrum {
-    phase: Phase,
-    sensors: usize,
-    moment_nm: f64,
-    corner_hz: f64,
-    falloff: f64,
-    t_star_s: f64,
-    hz: Vec<f64>,
-    observed_nm: Vec<f64>,
-    noise_nm: Vec<f64>,
-    fitted_nm: Vec<f64>,
-}
-
-impl Spectra {
-    pub fn new(event: &str, size: &EventSize) -> Self {
-        let short = |x: f64| format!("{x:.3e}").parse().unwrap_or(x);
-        let one = |phase| {
-            let stack = size.phase(phase)?;
-            let (model, hz) = (&stack.fit.model, stack.spectrum.hz());
-            let as_moment =
-                |amplitude: f64| short(amplitude / model.plateau * stack.moment.value());
-            Some(PhaseSpectrum {
-                phase,
-                sensors: stack.sensors,
-                moment_nm: short(stack.moment.value()),
-                corner_hz: short(model.corner.value()),
-                falloff: short(model.shape.falloff()),
-                t_star_s: short(model.t_star_s),
-                hz: hz.iter().copied().map(short).collect(),
-                observed_nm: stack.spectrum.amplitude().iter().copied().map(as_moment).collect(),
-                noise_nm: stack.noise.iter().copied().map(as_moment).collect(),
-                fitted_nm: hz.iter().map(|&hz| as_moment(model.at(hz))).collect(),
-            })
-        };
-        Self { event: event.to_owned(), phases: Phase::BOTH.into_iter().filter_map(one).collect() }
-    }
 }

@@ -1,9 +1,9 @@
 use super::*;
+use crate::chain::coverage::Coverage;
 use crate::pipeline::error::Error;
 use crate::pipeline::inputs::Inputs;
 use crate::pipeline::jobs::runner::batch::run;
 use crate::pipeline::jobs::runner::catalogue::Catalogue;
-use crate::pipeline::jobs::runner::coverage::Coverage;
 use crate::pipeline::jobs::runner::merge;
 use crate::pipeline::results::ResultsFolder;
 
@@ -147,11 +147,35 @@ fn an_event_that_a_later_block_finds_is_written_in_its_turn() {
     let event = |seconds: &f64| Event::new(Origin::new(at(*seconds), Point::default()));
     let blocks = [&[1.0, 1.99][..], &[1.96, 1.99, 3.0], &[3.01], &[7.0]];
     let found = catalogue.write(|add| {
-        blocks.iter().try_for_each(|block| add(block.iter().map(event).collect()))?;
+        blocks.iter().try_for_each(|block| add(block.iter().map(event).collect(), &mut |_| ()))?;
         Ok(Vec::new())
     });
     let written =
         seis_io::catalogue::read_events(folder.file("events.csv"), &Default::default()).unwrap();
     assert_events_at(&written.value, &[1.0, 1.96, 1.99, 3.0, 7.0]);
     assert_eq!(written.value, found.unwrap().events);
+}
+
+#[test]
+fn a_folder_in_use_is_refused_until_it_is_free() {
+    let mine = troubled_mine();
+    let first = ResultsFolder::create(mine.path("out"), &Inputs::default(), &[]).unwrap();
+    let second = run("toy", TOY, &mine.project, &mine.path("out"), None, &Silent);
+    assert!(second.unwrap_err().to_string().contains("another run is writing here"));
+    drop(first);
+    assert!(!mine.run("out", None).events.is_empty());
+}
+
+#[test]
+fn a_project_opens_from_its_results_after_both_are_moved() {
+    let (mine, elsewhere) = (troubled_mine(), TempDir::new().unwrap());
+    let found = mine.run("results/first", None);
+    assert!(!mine.read("results/first", "run.toml").contains(&*mine.path("").to_string_lossy()));
+    let moved = elsewhere.path().join("mailed");
+    fs::rename(mine.folder.path(), &moved).unwrap();
+    let project = Project::open(moved.join("results/first")).unwrap();
+    let again = run("toy", TOY, &project, &moved.join("again"), None, &Silent).unwrap();
+    assert_eq!(again.events, found.events);
+    let settings = fs::read_to_string(moved.join("again/run.toml")).unwrap();
+    assert!(settings.contains("sensors = [\"../sensors.csv\"]"), "{settings}");
 }

@@ -6,8 +6,8 @@ use seis_core::{Phase, Pick};
 use seis_io::table::TableOptions;
 
 use super::*;
+use crate::chain::coverage::Coverage;
 use crate::pipeline::jobs::runner::arrivals::Arrivals;
-use crate::pipeline::jobs::runner::coverage::Coverage;
 use crate::pipeline::jobs::runner::journal::Journal;
 use crate::pipeline::jobs::runner::watch::Watcher;
 
@@ -119,11 +119,12 @@ fn an_event_near_the_end_of_the_data_is_due_once_its_waves_are_over() {
     let mut arrivals = Arrivals::new(WAIT, now);
     arrivals.note(&Coverage::new(&mine.project.sensors, &recorded.collect()), now);
     arrivals.settle(now + WAIT, false);
-    let overdue = arrivals.overdue(&Toy.plan(), now + WAIT);
+    let grid = Toy(mine.project.sensors.clone()).grid();
+    let overdue = arrivals.overdue(&grid, now + WAIT);
     let is_due = |last_pick_s| {
         let mut event = Event::new(Origin::new(at(9.8), Point::default()));
         event.picks.push(Pick::new(SensorId::default(), Phase::P, at(last_pick_s)));
-        overdue.includes(&event, &Toy.plan())
+        overdue.includes(&event, &grid)
     };
     assert!(is_due(9.85) && !is_due(9.9));
 }

@@ -7,14 +7,16 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use seis_core::{
-    Event, Origin, Point, Record, Rejection, RejectionKind, SampleRate, SensorId, Silent, Time,
-    TimeSpan, Trace,
+    Event, Origin, Point, Record, Rejection, RejectionKind, SampleRate, SensorArray, SensorId,
+    Silent, Time, TimeSpan, Trace,
 };
 use seis_io::waveform::{WaveformFormat, WaveformWriter};
 use tempfile::TempDir;
 
 use super::catalogue::ProcessSummary;
-use crate::pipeline::analysis::block::{BlockAnalysis, BlockPlan, Findings};
+use crate::chain::Findings;
+use crate::chain::blocks::BlockAnalysis;
+use crate::chain::grid::BlockGrid;
 use crate::pipeline::analysis::method::Prepare;
 use crate::pipeline::inputs::Project;
 use crate::pipeline::shard::Shard;
@@ -28,11 +30,15 @@ const SPIKES: [f64; 9] = [0.5, 3.99, 4.0, 7.0, 9.99, 12.01, 13.5, 16.0, 19.8];
 
 /// Each spike on the first sensor is an event. Odd and even blocks disagree about its time, and
 /// its east is the sum of all the data in the block's window, its north the number of sensors.
-struct Toy;
+struct Toy(SensorArray);
 
 impl BlockAnalysis for Toy {
-    fn plan(&self) -> BlockPlan {
-        BlockPlan { block_s: 2.0, lead_s: 0.5, tail_s: 0.5, slack_s: 0.05 }
+    fn sensors(&self) -> &SensorArray {
+        &self.0
+    }
+
+    fn grid(&self) -> BlockGrid {
+        BlockGrid::new(2.0, 0.5, 0.5, 0.05).unwrap()
     }
 
     fn analyse(&self, block: TimeSpan, records: Vec<Record>) -> Findings {
@@ -57,7 +63,8 @@ impl BlockAnalysis for Toy {
     }
 }
 
-const TOY: Prepare = |project, _, _| Ok((Box::new(Toy), project.settings.clone()));
+const TOY: Prepare =
+    |project, _, _| Ok((Box::new(Toy(project.sensors.clone())), project.settings.clone()));
 
 fn at(seconds: f64) -> Time {
     Time::from_date(2026, 3, 2).unwrap().plus_seconds(seconds)

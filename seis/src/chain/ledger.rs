@@ -18,6 +18,11 @@ impl Roster {
         *self.0.entry(time).or_default() += 1;
     }
 
+    /// Lets go of the events that no later block can find again.
+    pub fn forget_before(&mut self, time: Time) {
+        self.0 = self.0.split_off(&time);
+    }
+
     fn between(&self, first: Time, last: Time) -> impl Iterator<Item = (Time, usize)> + '_ {
         self.0.range(first..=last).flat_map(|(&time, &count)| (0..count).map(move |n| (time, n)))
     }

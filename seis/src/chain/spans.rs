@@ -3,8 +3,12 @@
 use seis_core::{Time, TimeSpan};
 
 /// A set of instants, held as sorted spans that neither overlap nor touch.
-#[derive(Debug, Clone, PartialEq, Eq, Default, serde::Serialize, serde::Deserialize)]
-#[serde(from = "Vec<TimeSpan>")]
+#[derive(Debug, Clone, PartialEq, Eq, Default)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(from = "Vec<TimeSpan>")
+)]
 pub struct Spans(Vec<TimeSpan>);
 
 impl Spans {

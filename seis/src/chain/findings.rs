@@ -1,0 +1,17 @@
+//! What the chain finds.
+
+use seis_core::{Event, Rejection};
+use seis_source::EventSpectra;
+
+/// The events in some waveforms, and what was left out of them.
+#[derive(Debug, Clone, PartialEq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub struct Findings {
+    /// The events with their picks and sizes, by origin time.
+    pub events: Vec<Event>,
+    /// The spectra of the events that could be sized, each under its event's name.
+    pub spectra: Vec<EventSpectra>,
+    /// The channels, triggers and picks that were left out, and why.
+    pub rejected: Vec<Rejection>,
+}
