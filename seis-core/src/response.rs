@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
-use crate::Invalid;
+use crate::{Invalid, SiteResponse};
 
 word_enum! {
     /// A kind of ground motion, written as its SI unit.
@@ -123,6 +123,8 @@ pub struct Response {
     shape: Option<PolesZeros>,
     #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Vec::is_empty"))]
     digital: Vec<DigitalStage>,
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Option::is_none"))]
+    site: Option<SiteResponse>,
 }
 
 impl Response {
@@ -134,7 +136,7 @@ impl Response {
         if !sensitivity.is_normal() {
             return Err(Invalid::new("sensitivity", sensitivity, "a finite number other than 0"));
         }
-        Ok(Self { sensitivity, motion, shape: None, digital: Vec::new() })
+        Ok(Self { sensitivity, motion, shape: None, digital: Vec::new(), site: None })
     }
 
     /// This response with a shape.
@@ -156,6 +158,27 @@ impl Response {
     pub fn with_digital_stage(mut self, stage: DigitalStage) -> Self {
         self.digital.push(stage);
         self
+    }
+
+    /// This response with its sensitivity multiplied by `factor`.
+    ///
+    /// # Errors
+    /// If the sensitivity is then zero or not finite.
+    pub fn scaled(self, factor: f64) -> Result<Self, Invalid> {
+        let sensitivity = Self::new(self.sensitivity * factor, self.motion)?.sensitivity;
+        Ok(Self { sensitivity, ..self })
+    }
+
+    /// This response behind a site, or behind none. [`Response::at`] includes the site, so whatever
+    /// removes the response gives the motion of the rock. Sensor tables and StationXML leave it out.
+    #[must_use]
+    pub fn with_site(self, site: Option<&SiteResponse>) -> Self {
+        Self { site: site.cloned(), ..self }
+    }
+
+    /// The site, if one is known.
+    pub fn site(&self) -> Option<&SiteResponse> {
+        self.site.as_ref()
     }
 
     /// The recorder's digital filters, in order.
@@ -183,6 +206,7 @@ impl Response {
         let shape = self.shape.as_ref().map_or(Complex64::ONE, |shape| shape.at(hz));
         let s = Complex64::new(0.0, TAU * hz);
         let shape = self.digital.iter().fold(shape, |shape, stage| shape * stage.at(hz));
+        let shape = self.site.as_ref().map_or(shape, |site| shape * site.at(hz));
         shape * self.sensitivity * s.powi(self.motion.order() - motion.order())
     }
 }
@@ -195,6 +219,8 @@ struct Unchecked {
     shape: Option<PolesZeros>,
     #[serde(default)]
     digital: Vec<DigitalStage>,
+    #[serde(default)]
+    site: Option<SiteResponse>,
 }
 
 #[cfg(feature = "serde")]
@@ -218,7 +244,11 @@ impl TryFrom<UncheckedStage> for DigitalStage {
 impl TryFrom<Unchecked> for Response {
     type Error = Invalid;
     fn try_from(raw: Unchecked) -> Result<Self, Invalid> {
-        let flat = Self { digital: raw.digital, ..Self::new(raw.sensitivity, raw.motion)? };
+        let flat = Self {
+            digital: raw.digital,
+            site: raw.site,
+            ..Self::new(raw.sensitivity, raw.motion)?
+        };
         raw.shape.into_iter().try_fold(flat, Self::with_shape)
     }
 }

@@ -1,6 +1,8 @@
 //! Sensors, their channels, and the array that they form.
 
-use crate::{Bounds, ChannelId, Invalid, Point, Response, SensorId, Time, TimeSpan, Vector};
+use crate::{
+    Bounds, ChannelId, Invalid, Point, Response, SensorId, SiteResponse, Time, TimeSpan, Vector,
+};
 
 /// One axis of a sensor.
 #[derive(Debug, Clone, PartialEq)]
@@ -62,6 +64,18 @@ impl Sensor {
     /// The time in which this description holds.
     pub fn epoch(&self) -> TimeSpan {
         TimeSpan::new(self.start.unwrap_or(Time::MIN), self.end.unwrap_or(Time::MAX))
+    }
+
+    /// The site response of its channels, if one is known.
+    pub fn site(&self) -> Option<&SiteResponse> {
+        self.channels.iter().find_map(|channel| channel.response.as_ref()?.site())
+    }
+
+    /// Gives this site, or none, to each channel that has a response.
+    pub fn set_site(&mut self, site: Option<&SiteResponse>) {
+        for channel in &mut self.channels {
+            channel.response = channel.response.take().map(|response| response.with_site(site));
+        }
     }
 
     /// The channel with this code.

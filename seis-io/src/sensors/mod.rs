@@ -20,6 +20,7 @@ use crate::source::{Format, Source};
 use crate::table::TableOptions;
 pub use crate::table::checks::write_sensor_checks;
 pub use crate::table::sensors::{write_sensor_template, write_sensors};
+pub use crate::table::sites::write_sites;
 use crate::{Error, Noted};
 
 /// Reads channels from a sensor table or StationXML.

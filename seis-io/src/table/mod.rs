@@ -22,6 +22,7 @@ mod reader;
 pub(crate) mod rejected;
 mod row;
 pub(crate) mod sensors;
+pub(crate) mod sites;
 mod times;
 mod unit;
 mod verdict;

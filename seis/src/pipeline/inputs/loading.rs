@@ -68,6 +68,7 @@ impl Loaded {
                 loaded.problems.extend(wrong.into_iter().flat_map(seis_io::Error::into_each));
             }
             loaded.sensors = loaded.read_sensors(&mut settings);
+            loaded.read_sites(&settings);
             loaded.note_layout(&settings);
             if let Self { file, sensors: Some(sensors), notes, problems, .. } = &mut loaded {
                 check_rock(file, &settings, sensors, notes, problems);
@@ -84,6 +85,16 @@ impl Loaded {
             file.error_at("sensors", "there are no sensors; name a table or StationXML file")
         })?;
         Ok(Project { settings, sensors, cache: paths::default_cache(), notes, file })
+    }
+
+    fn read_sites(&mut self, settings: &ProjectSettings) {
+        let path = settings.sites.as_ref().filter(|path| path.exists());
+        let Some((path, sensors)) = path.zip(self.sensors.as_mut()) else { return };
+        let table = seis_io::table::Table::open(path, &table_options(settings));
+        match table.and_then(|table| table.sites(sensors)) {
+            Ok(read) => *sensors = read.noting(&mut self.notes),
+            Err(error) => self.problems.extend(error.into_each()),
+        }
     }
 
     fn note_layout(&mut self, settings: &ProjectSettings) {

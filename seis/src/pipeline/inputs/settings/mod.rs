@@ -42,6 +42,8 @@ pub struct ProjectSettings {
     /// StationXML files whose responses override those of `sensors`.
     #[serde(default, deserialize_with = "one_or_many", skip_serializing_if = "Vec::is_empty")]
     pub responses: Vec<PathBuf>,
+    /// A table of the sensors' site responses, such as `learn` writes.
+    pub sites: Option<PathBuf>,
     /// Waveform files, folders or globs.
     #[serde(default, deserialize_with = "one_or_many")]
     pub waveforms: Vec<PathBuf>,
@@ -169,6 +171,7 @@ impl ProjectSettings {
         for (i, area) in self.area.iter_mut().enumerate() {
             paths.extend(area.mesh.as_mut().map(|path| (format!("area.{i}.mesh"), path)));
         }
+        paths.extend(self.sites.as_mut().map(|path| ("sites".to_owned(), path)));
         paths.extend(self.blasts.log.as_mut().map(|path| ("blasts.log".to_owned(), path)));
         paths
     }
