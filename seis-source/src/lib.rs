@@ -10,6 +10,7 @@ mod model;
 mod parameters;
 mod peak;
 mod q_estimate;
+mod sites;
 mod sizing;
 mod spectrum;
 
@@ -28,6 +29,7 @@ pub use parameters::{
 };
 pub use peak::{PeakDecay, PeakMotion, PeakReading};
 pub use q_estimate::{QEstimate, estimate_q};
+pub use sites::{SiteEstimate, estimate_sites};
 pub use sizing::{
     EventSize, LogSigmas, MlScale, MnScale, Omission, PhaseSize, SensorPhase, SensorSize, Sizer,
     SourceSettings,

@@ -48,6 +48,12 @@ fn band_index<'de, D: serde::Deserializer<'de>>(input: D) -> Result<usize, D::Er
     })
 }
 
+impl Band {
+    pub fn hz(&self) -> f64 {
+        CENTRES_HZ[self.index]
+    }
+}
+
 #[derive(Debug, Clone, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Observation {

@@ -6,6 +6,7 @@ mod mine;
 mod published;
 mod refusals;
 mod results;
+mod sites;
 mod sizing;
 mod spectra;
 
