@@ -6,8 +6,8 @@ use num_complex::Complex64;
 use seis_core::signal::{apply_transfer, taper_ends};
 use seis_core::solve::median;
 use seis_core::{
-    ChannelId, Component, Event, Invalid, Origin, Phase, Point, Ray, Record, Rejection,
-    RejectionKind, Response, Rock, SensorId, TimeSpan, TravelTimes, Vector,
+    ChannelId, Component, Event, Invalid, InversionMethod, Origin, Phase, Point, Ray, Record,
+    Rejection, RejectionKind, Response, Rock, SensorId, TimeSpan, TravelTimes, Vector,
 };
 
 use crate::band::longest_period_s;
@@ -75,13 +75,17 @@ impl Recordings {
             .filter_map(|sensor| times.time(sensor, Phase::S, position))
             .collect();
         let latest_s = s_times.iter().copied().fold(0.0, f64::max);
+        let arrival = time.plus_seconds(common_delay_s(event, times));
+        // A pulse that stands apart from the next phase is over within another S travel time.
+        if settings.method == InversionMethod::Amplitude {
+            return TimeSpan::new(arrival, arrival).widened(latest_s, 2.0 * latest_s);
+        }
         let period_s = match settings.band_hz {
             Some([low, _]) => low.recip(),
             None => longest_period_s(median(&s_times).unwrap_or(0.0)),
         };
         let lead_s = 2.0 * latest_s + 4.0 * period_s;
-        let delay_s = common_delay_s(event, times);
-        TimeSpan::new(time.plus_seconds(delay_s - lead_s), time.plus_seconds(delay_s + lead_s))
+        TimeSpan::new(arrival, arrival).widened(lead_s, lead_s)
     }
 
     /// Screens `records`, whose sensors are those of `times`, and removes their instruments' responses.

@@ -1,6 +1,11 @@
 //! The choices of an inversion.
 
-use seis_core::{Constraint, Invalid, InversionMethod};
+use seis_core::{Constraint, Invalid, InversionMethod, Response, Rock, SensorArray};
+
+/// A band is of no use if the array spans less than this part of its shortest S wavelength, or the
+/// instruments keep less than this part of their sensitivity in it.
+const LEAST_WAVELENGTHS: f64 = 0.1;
+const LEAST_HEARD: f64 = 0.01;
 
 seis_core::checked_serde! {
     serde(default, deny_unknown_fields);
@@ -35,6 +40,11 @@ seis_core::checked_serde! {
         pub drop_sensors: usize,
         /// Whether S amplitudes are measured as well as P; by default they are.
         pub s_amplitudes: bool,
+        /// The mean free path of scattering, from 0.001 to 10⁹ m: over a distance r the direct pulse keeps
+        /// exp(−r / 2 `free_path_m`) of its area, and the rest becomes coda. Only amplitudes use it. By default nothing
+        /// is lost; [`calibrate_sensors`](crate::calibrate_sensors) measures it.
+        #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Option::is_none"))]
+        pub free_path_m: Option<f64>,
         /// Plain least squares on displacement, in which the nearest sensors dominate. By default each channel is
         /// weighted by its distance and its noise.
         pub equal_weights: bool,
@@ -57,6 +67,7 @@ impl Default for MtSettings {
             max_shift_s: None,
             drop_sensors: 3,
             s_amplitudes: true,
+            free_path_m: None,
             equal_weights: false,
             repeats: 100,
             noise_pct: 30.0,
@@ -78,8 +89,39 @@ impl MtSettings {
             return Err(Invalid::new("band_hz", format!("[{low}, {high}]"), allowed));
         }
         Invalid::unless_within("corner_hz", self.corner_hz.unwrap_or(1.0), 1e-3, 1e9)?;
+        Invalid::unless_within("free_path_m", self.free_path_m.unwrap_or(1.0), 1e-3, 1e9)?;
         Invalid::unless_within("max_shift_s", self.max_shift_s.unwrap_or(0.0), 0.0, 10.0)?;
         Invalid::unless_within("repeats", self.repeats as f64, 0.0, 100_000.0)?;
         Invalid::unless_within("noise_pct", self.noise_pct, 0.0, 1000.0).map(drop)
+    }
+
+    /// Checks that the band of a waveform inversion can serve these sensors in this rock.
+    ///
+    /// # Errors
+    /// If the whole array lies within a tenth of the band's shortest S wavelength, or no instrument
+    /// keeps a hundredth of its sensitivity at the band's top.
+    pub fn check_band(&self, sensors: &SensorArray, rock: &Rock) -> Result<(), Invalid> {
+        let Some([low, high]) = self.band_hz.filter(|_| self.method == InversionMethod::Waveform)
+        else {
+            return Ok(());
+        };
+        let refuse = |allowed| Err(Invalid::new("band_hz", format!("[{low}, {high}]"), allowed));
+        let (width_m, channels) = (sensors.aperture_m(), sensors.iter().flat_map(|s| &s.channels));
+        let lowest_hz = LEAST_WAVELENGTHS * rock.vs() / width_m;
+        if width_m > 0.0 && high < lowest_hz {
+            return refuse(format!(
+                "a band that reaches at least {lowest_hz:.3} Hz, since no wave forms across {width_m:.0} m below that; \
+                 leave it out to have one chosen"
+            ));
+        }
+        let mut responses = channels.filter_map(|channel| channel.response.as_ref()).peekable();
+        let is_deaf =
+            |r: &Response| r.shape().is_some_and(|shape| shape.at(high).norm() < LEAST_HEARD);
+        if responses.peek().is_some() && responses.all(is_deaf) {
+            return refuse(
+                "a band that the instruments hear; leave it out to have one chosen".to_owned(),
+            );
+        }
+        Ok(())
     }
 }

@@ -51,6 +51,9 @@ pub fn invert_amplitudes(
 ) -> Result<MtSolution, Error> {
     settings.check()?;
     let constraint = settings.constraint;
+    let loss_per_m = settings.free_path_m.map_or(0.0, |free_path_m| 0.5 / free_path_m);
+    let amplitudes: &Vec<PulseArea> =
+        &amplitudes.iter().map(|amplitude| amplitude.clone().with_loss(loss_per_m)).collect();
     let equal = vec![1.0; amplitudes.len()];
     Error::unless_enough(
         by_sensor(amplitudes, &equal).len(),
@@ -95,12 +98,19 @@ fn by_sensor(amplitudes: &[PulseArea], weights: &[f64]) -> Vec<System> {
     sensors.into_values().map(|equations| equations.into_iter().sum()).collect()
 }
 
-/// Inverse variances, lowered for large residuals by iteration.
-fn robust_weights(amplitudes: &[PulseArea], constraint: Constraint) -> Result<Vec<f64>, Error> {
+/// The radiation of a strong amplitude, in N m; `None` if most are zero.
+pub(crate) fn typical_nm(amplitudes: &[PulseArea]) -> Option<f64> {
     let radiated =
         amplitudes.iter().map(|amplitude| (amplitude.area_m_s / amplitude.spreading).abs());
-    let typical_nm =
-        quantile(radiated, 0.75).filter(|&typical| typical > 0.0).ok_or(Error::NoSignal)?;
+    quantile(radiated, 0.75).filter(|&typical| typical > 0.0)
+}
+
+/// Inverse variances, lowered for large residuals by iteration.
+pub(crate) fn robust_weights(
+    amplitudes: &[PulseArea],
+    constraint: Constraint,
+) -> Result<Vec<f64>, Error> {
+    let typical_nm = typical_nm(amplitudes).ok_or(Error::NoSignal)?;
     // An amplitude far above the typical is given an error to match, so that a wrong gain cannot rule the fit.
     let sigma = |a: &PulseArea| {
         a.sigma_m_s.hypot(MODEL_ERROR * (typical_nm * a.spreading).max(a.area_m_s.abs() / 3.0))
@@ -116,8 +126,11 @@ fn robust_weights(amplitudes: &[PulseArea], constraint: Constraint) -> Result<Ve
     if amplitudes.len() < 2 * unknowns(judge) {
         return Ok(weights);
     }
+    let rows: Vec<_> = amplitudes.iter().map(|a| (a.row(), a.area_m_s)).collect();
     for round in 0..12 {
-        let system: System = by_sensor(amplitudes, &weights).into_iter().sum();
+        let equations = rows.iter().zip(&weights);
+        let system: System =
+            equations.map(|(&(row, area), &weight)| System::equation(row, area, weight)).sum();
         let Some(tensor) = system.solve(judge, None) else { break };
         let misses: Vec<f64> = amplitudes
             .iter()

@@ -6,6 +6,7 @@ mod measure;
 
 pub use area::PulseArea;
 pub use invert::invert_amplitudes;
+pub(crate) use invert::{robust_weights, typical_nm};
 pub(crate) use measure::measure;
 
 use crate::{Error, MtSolution, Recordings};

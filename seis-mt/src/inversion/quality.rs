@@ -3,7 +3,8 @@
 use std::f64::consts::PI;
 
 use seis_core::{
-    Flag, InversionMethod, Mechanism, MechanismErrors, MechanismQuality, MomentTensor, Rng, Vector,
+    Constraint, Flag, InversionMethod, Mechanism, MechanismErrors, MechanismQuality, MomentTensor,
+    Rng, Vector,
 };
 
 use super::System;
@@ -17,6 +18,8 @@ const LEAST_WAVEFORM_FIT_PCT: f64 = 50.0;
 const LEAST_AMPLITUDE_FIT_PCT: f64 = 70.0;
 const MOST_CONDITION_NUMBER: f64 = 30.0;
 const MOST_TENSOR_ERROR_DEG: f64 = 20.0;
+/// Two such errors span the 20 points of ISO that tell shear from a crack that opens or closes.
+const MOST_ISO_ERROR_PCT: f64 = 10.0;
 const LEAST_COVERAGE_PCT: f64 = 30.0;
 
 /// Beyond this condition number a tensor is rounding error, and is refused.
@@ -38,7 +41,18 @@ pub(crate) fn appraise(
     quality.variance_reduction_pct = 100.0 * (1.0 - whole.misfit(&tensor).max(0.0) / whole.energy);
     quality.gap_deg = azimuthal_gap_deg(takeoffs);
     quality.coverage_pct = coverage_pct(takeoffs);
-    quality.tensor_error_deg = jackknife_deg(&tensor, sensors, &quality);
+    let others = without_each(&tensor, sensors, quality.constraint);
+    quality.tensor_error_deg = others.as_ref().map(|others| {
+        jackknife(others.iter().map(|other| other.angle_deg(&tensor).unwrap_or(180.0))).min(180.0)
+    });
+    let by_sensors = others.and_then(|others| sensor_errors(&tensor, &others));
+    if let Some((errors, other)) = quality.errors.as_mut().zip(by_sensors) {
+        errors.p_axis_deg = errors.p_axis_deg.max(other.p_axis_deg);
+        errors.t_axis_deg = errors.t_axis_deg.max(other.t_axis_deg);
+        errors.iso_pct = errors.iso_pct.max(other.iso_pct);
+        errors.clvd_pct = errors.clvd_pct.max(other.clvd_pct);
+        errors.dc_pct = errors.dc_pct.max(other.dc_pct);
+    }
 
     let by_amplitudes = quality.method == InversionMethod::Amplitude;
     let least_fit_pct =
@@ -49,7 +63,8 @@ pub(crate) fn appraise(
         (Flag::TensorIllConditioned, quality.condition_number > MOST_CONDITION_NUMBER),
         (
             Flag::TensorUnstable,
-            quality.tensor_error_deg.is_none_or(|error| error > MOST_TENSOR_ERROR_DEG),
+            quality.tensor_error_deg.is_none_or(|error| error > MOST_TENSOR_ERROR_DEG)
+                || by_sensors.is_none_or(|errors| errors.iso_pct > MOST_ISO_ERROR_PCT),
         ),
         (Flag::TensorPoorCoverage, quality.coverage_pct < LEAST_COVERAGE_PCT),
     ];
@@ -65,19 +80,51 @@ pub(crate) fn appraise(
     Ok(mechanism)
 }
 
-/// √((n − 1) / n Σ angle²) over the n solutions that each lack one sensor; `None` if one of them has no answer.
-fn jackknife_deg(
+/// The solutions that each lack one sensor; `None` if one of them has no answer.
+fn without_each(
     tensor: &MomentTensor,
     sensors: &[System],
-    quality: &MechanismQuality,
-) -> Option<f64> {
-    let mut squares = 0.0;
-    for left_out in 0..sensors.len() {
+    constraint: Constraint,
+) -> Option<Vec<MomentTensor>> {
+    let without = |left_out: usize| {
         let rest: System =
             sensors[..left_out].iter().chain(&sensors[left_out + 1..]).copied().sum();
-        squares += rest.solve(quality.constraint, Some(tensor))?.angle_deg(tensor)?.powi(2);
-    }
-    Some((squares * (1.0 - 1.0 / sensors.len() as f64)).sqrt().min(180.0))
+        rest.solve(constraint, Some(tensor))
+    };
+    (0..sensors.len()).map(without).collect()
+}
+
+/// The jackknife error, √((n − 1) / n Σ change²), from the changes that leaving out each of n sensors makes.
+fn jackknife(changes: impl ExactSizeIterator<Item = f64>) -> f64 {
+    let n = changes.len() as f64;
+    (changes.map(|change| change * change).sum::<f64>() * (n - 1.0) / n).sqrt()
+}
+
+/// The jackknife errors of the axes and the shares. A faulty sensor shows in them, as it does not under added noise.
+fn sensor_errors(tensor: &MomentTensor, others: &[MomentTensor]) -> Option<MechanismErrors> {
+    let clean = PrincipalAxes::new(tensor).ok()?;
+    let changes: Vec<[f64; 5]> =
+        others.iter().map(|other| departures(&clean, other)).collect::<Option<_>>()?;
+    let error = |column: usize| jackknife(changes.iter().map(|change| change[column]));
+    let mut errors = MechanismErrors::default();
+    [errors.p_axis_deg, errors.t_axis_deg] = [0, 1].map(|column| error(column).min(90.0));
+    [errors.iso_pct, errors.clvd_pct, errors.dc_pct] =
+        [2, 3, 4].map(|column| error(column).min(100.0));
+    Some(errors)
+}
+
+/// How far a tensor's P axis, T axis, ISO, CLVD and DC lie from those of `clean`.
+fn departures(clean: &PrincipalAxes, tensor: &MomentTensor) -> Option<[f64; 5]> {
+    let angle_deg = |a: Vector, b: Vector| a.dot(b).abs().min(1.0).acos().to_degrees();
+    let other = PrincipalAxes::new(tensor).ok()?;
+    let (from, to) = (shares(clean).ok()?, shares(&other).ok()?);
+    Some([
+        angle_deg(other.p, clean.p),
+        angle_deg(other.t, clean.t),
+        to.iso_pct - from.iso_pct,
+        to.clvd_pct - from.clvd_pct,
+        to.dc_pct - from.dc_pct,
+    ])
 }
 
 fn azimuthal_gap_deg(takeoffs: &[Vector]) -> f64 {
@@ -110,19 +157,8 @@ pub(crate) fn noise_test(
 ) -> Option<MechanismErrors> {
     let clean = PrincipalAxes::new(tensor).ok()?;
     let mut rng = Rng::new(settings.seed);
-    let angle_deg = |a: Vector, b: Vector| a.dot(b).abs().min(1.0).acos().to_degrees();
     let repeats: Vec<[f64; 5]> = (0..settings.repeats)
-        .filter_map(|_| {
-            let noisy = PrincipalAxes::new(&invert(&mut rng, 0.01 * settings.noise_pct)?).ok()?;
-            let shares = shares(&noisy).ok()?;
-            Some([
-                angle_deg(noisy.p, clean.p),
-                angle_deg(noisy.t, clean.t),
-                shares.iso_pct,
-                shares.clvd_pct,
-                shares.dc_pct,
-            ])
-        })
+        .filter_map(|_| departures(&clean, &invert(&mut rng, 0.01 * settings.noise_pct)?))
         .collect();
     let count = repeats.len() as f64;
     let mean = |column: usize| repeats.iter().map(|repeat| repeat[column]).sum::<f64>() / count;

@@ -4,6 +4,7 @@ mod algebra;
 mod inversion;
 mod mine;
 mod published;
+mod sensors;
 mod settings;
 
 #[test]
