@@ -1,6 +1,6 @@
 //! The events' pulses as the present corrections have them, and the tensors that they give.
 
-use seis_core::solve::Cholesky;
+use seis_core::solve::{Cholesky, MAD_TO_SIGMA, median};
 use seis_core::{Constraint, MomentTensor, Origin, SensorArray};
 
 use super::epochs::independence;
@@ -99,6 +99,12 @@ impl Solved<'_> {
             ));
         }
         let typical_nm = typical_nm(&self.corrected).unwrap_or(0.0);
+        let doubt = |amplitude: &PulseArea| MODEL_ERROR * typical_nm * amplitude.spreading;
+        let misses = self.corrected.iter().map(|a| {
+            (a.area_m_s() - a.predicted_m_s(&self.tensor)).abs() / doubt(a).hypot(a.sigma_m_s)
+        });
+        // An event that fits worse than the model's error allows predicts worse too.
+        let scale = (MAD_TO_SIGMA * median(misses).unwrap_or(0.0)).max(1.0);
         let mut readings = Vec::new();
         for (index, (_, own)) in parts.iter().enumerate() {
             if parts.len() <= FEWEST_OTHERS || pulses.len() - own.len() < FEWEST_AMPLITUDES {
@@ -112,14 +118,13 @@ impl Solved<'_> {
                 let row = corrected.row();
                 let variance: f64 = normal.solve(&row).iter().zip(row).map(|(a, b)| a * b).sum();
                 let motion = corrected.motion_m_s(&tensor);
-                let model = MODEL_ERROR * typical_nm * corrected.spreading;
                 let reading = Reading {
                     time: self.event.origin.time,
                     channel: pulse.channel,
                     area: pulse.measured.area_m_s(),
                     noise: pulse.measured.sigma_m_s,
                     motion,
-                    doubt: model.hypot(variance.max(0.0).sqrt()),
+                    doubt: scale * doubt(corrected).hypot(variance.max(0.0).sqrt()),
                     weight: self.independence,
                 };
                 readings.push((pulse.sensor, reading));

@@ -8,9 +8,9 @@ use seis_core::{Time, Vector};
 const FREEDOM: f64 = 4.0;
 /// A channel is known from at least this many independent events, if they explain this part of its
 /// pulses' power and give its direction to within this angle.
-pub(super) const FEWEST_EVENTS: f64 = 6.0;
+pub(super) const FEWEST_EVENTS: f64 = 8.0;
 const LEAST_EXPLAINED: f64 = 0.6;
-const MOST_ERROR_DEG: f64 = 10.0;
+const MOST_ERROR_DEG: f64 = 8.0;
 
 /// One pulse on one channel. Areas are in m s, as the sensor table has them.
 #[derive(Debug, Clone, Copy)]

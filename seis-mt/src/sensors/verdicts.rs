@@ -26,7 +26,7 @@ pub(super) fn verdicts(sensor: &Sensor, state: &State, limits: &Limits) -> Vec<S
             Some((size, evidence)) => (Verdict::Failed, size, evidence),
             None => match obstacle(sensor, state, kind) {
                 Some(why) => (Verdict::NotTested, None, why),
-                None => (Verdict::Passed, None, agreement(sensor, state, limits, kind)),
+                None => agreement(sensor, state, limits, kind),
             },
         };
         let mut check = SensorCheck::new(sensor.id.clone(), kind, verdict, evidence);
@@ -104,20 +104,31 @@ fn obstacle(sensor: &Sensor, state: &State, kind: FaultKind) -> Option<String> {
     })
 }
 
-fn agreement(sensor: &Sensor, state: &State, limits: &Limits, kind: FaultKind) -> String {
-    let State { wiring, events, .. } = state;
+/// The verdict on a sensor that was measured and has no fault of this kind beyond doubt.
+fn agreement(
+    sensor: &Sensor,
+    State { wiring, events, .. }: &State,
+    limits: &Limits,
+    kind: FaultKind,
+) -> (Verdict, Option<f64>, String) {
     let known = || wiring.measured.iter().flatten();
-    let finding = if kind == FaultKind::Gain {
+    let (finding, in_doubt) = if kind == FaultKind::Gain {
         let factor = median(known().map(|found| found.gain / limits.usual_gain)).unwrap_or(1.0);
-        format!("are {factor:.2} times as large as the other sensors predict")
+        (format!("are {factor:.2} times as large as the other sensors predict"), false)
     } else {
         let axes = sensor.channels.iter().zip(&wiring.axes).filter_map(|(c, axis)| axis.or(c.axis));
         let angle =
             known().zip(axes).map(|(found, axis)| found.angle_deg(axis)).fold(0.0, f64::max);
         let rewired = if wiring.fault.is_some() { ", once rewired," } else { "" };
-        format!(
+        let finding = format!(
             "follow the motion that the other sensors predict{rewired} to within {angle:.0} degrees"
-        )
+        );
+        (finding, kind == FaultKind::Orientation && angle > limits.turn_deg)
     };
-    format!("in {events} events its pulses {finding}")
+    let (verdict, doubt) = if in_doubt {
+        (Verdict::NotTested, ", which is too little to decide")
+    } else {
+        (Verdict::Passed, "")
+    };
+    (verdict, None, format!("in {events} events its pulses {finding}{doubt}"))
 }

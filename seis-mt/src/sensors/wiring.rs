@@ -8,8 +8,10 @@ use super::sensitivity::Sensitivity;
 /// Sound sensors come out this far from their rows at most: rays bend, and sites amplify.
 const LEAST_TURN_DEG: f64 = 20.0;
 const LEAST_GAIN_FACTOR: f64 = 3.0;
-/// A fault is also this many times the usual departure in this array, and this many of its own standard errors.
+/// A fault is also this many times the usual departure in this array.
 const OUTSTANDING: f64 = 3.0;
+/// And it is this many of its own standard errors, since hundreds of channels and epochs are tried.
+const SIGNIFICANT: f64 = 5.0;
 
 /// The measured sensitivity of each of a sensor's channels, where it is known.
 pub(super) type Measured = Vec<Option<Sensitivity>>;
@@ -40,7 +42,7 @@ impl Limits {
     }
 
     fn allows(&self, found: &Sensitivity, axis: Vector) -> bool {
-        found.angle_deg(axis) <= self.turn_deg.max((OUTSTANDING * found.error).to_degrees())
+        found.angle_deg(axis) <= self.turn_deg.max((SIGNIFICANT * found.error).to_degrees())
     }
 
     /// Whether two measurements of a sensor show it in one state.
@@ -75,7 +77,7 @@ impl Wiring {
         }
         let wrong = |found: &Option<Sensitivity>| {
             let (factor, error) = found.map(|it| (it.gain / limits.usual_gain, it.error))?;
-            (factor.ln().abs() > limits.ln_gain.max(OUTSTANDING * error)).then_some(factor)
+            (factor.ln().abs() > limits.ln_gain.max(SIGNIFICANT * error)).then_some(factor)
         };
         Self { gains: measured.iter().map(wrong).collect(), measured, fault, axes }
     }

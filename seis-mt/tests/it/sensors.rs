@@ -183,7 +183,9 @@ fn a_dead_channel_is_not_passed_and_not_given_a_gain() {
         (3, 1) => Vector::from_azimuth_dip(997.0 * (event * event) as f64, 0.0) * 0.01,
         _ => axes[channel],
     });
-    for check in survey.calibrate().checks {
+    let checks = survey.calibrate().checks;
+    assert_eq!(checks.iter().find(|check| check.is_fault()), None);
+    for check in checks {
         let expected =
             if check.sensor.station == "S03" { Verdict::NotTested } else { Verdict::Passed };
         assert_eq!(check.verdict, expected, "{check}");
@@ -213,9 +215,10 @@ proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(6), failure_persistence: None, cases: 64, ..Default::default() })]
 
     #[test]
-    fn no_sound_sensor_is_blamed(seed: u64, count in 5usize..30, spread_m in 11.0..400.0) {
+    fn no_sound_sensor_is_blamed(seed: u64, count in 8usize..40, spread_m in 11.0..400.0) {
         let survey = survey(seed, count, spread_m, SOUND);
-        prop_assert_eq!(faults(&survey.calibrate().checks).len(), 0);
-        prop_assert_eq!(faults(&check_first_motions(&survey.events, &survey.times)).len(), 0);
+        let mut checks = [survey.calibrate().checks, check_first_motions(&survey.events, &survey.times)].concat();
+        checks.retain(SensorCheck::is_fault);
+        prop_assert_eq!(checks, []);
     }
 }

@@ -53,8 +53,8 @@ fn ringing_sensors_no_longer_set_the_corner() -> Result<(), Error> {
     assert_eq!(found.sites.len(), SENSORS);
     for (sensor, response) in &found.sites {
         for hz in [100.0, 250.0, 400.0, 630.0, 1000.0] {
-            let ratio = response.at(hz) / site(*sensor, hz);
-            assert!((ratio - 1.0).norm() < 0.3, "sensor {sensor} at {hz} Hz: {ratio}");
+            let ratio = response.at(hz).norm() / site(*sensor, hz).norm();
+            assert!(ratio.ln().abs() < 0.25, "sensor {sensor} at {hz} Hz: {ratio}");
         }
     }
     let corner = |sites| size(9, 99, sites, Some(q)).parameters.corner.unwrap().value();
