@@ -178,7 +178,7 @@ fn a_sensor_in_a_drive_starts_from_its_wall_and_bad_calls_are_refused() {
 }
 
 proptest! {
-    #![proptest_config(seeded(40))]
+    #![proptest_config(seeded(64))]
 
     #[test]
     fn any_rubble_gives_finite_times_no_faster_than_the_fastest_rock(seed: u64, nodes in [1..14_usize, 1..14, 1..14]) {

@@ -56,7 +56,7 @@ fn a_gradient_matches_the_closed_form() {
 }
 
 proptest! {
-    #![proptest_config(seeded(24))]
+    #![proptest_config(seeded(64))]
 
     #[test]
     fn any_layers_agree_with_the_eikonal_solver(seed: u64, graded: bool) {

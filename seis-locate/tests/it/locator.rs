@@ -351,7 +351,7 @@ fn a_pick_that_is_switched_off_has_no_say_and_each_other_unused_one_has_its_reas
 }
 
 proptest! {
-    #![proptest_config(seeded(48))]
+    #![proptest_config(seeded(64))]
 
     #[test]
     fn location_follows_a_shift_and_turn_of_the_array(seed: u64, turn in 0.0..6.3_f64, shift in -5e6..5e6_f64) {

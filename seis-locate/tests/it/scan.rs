@@ -216,7 +216,7 @@ fn bad_settings_are_refused() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(7), failure_persistence: None, cases: 30, ..Default::default() })]
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(7), failure_persistence: None, cases: 64, ..Default::default() })]
 
     #[test]
     fn the_tiled_stack_is_the_plain_one(seed: u64, count in 1..9usize, nodes in 1..40usize, samples in 0..400usize) {

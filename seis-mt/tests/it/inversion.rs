@@ -307,7 +307,7 @@ fn s_motion_follows_a_bent_ray() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(6), failure_persistence: None, cases: 6, ..Default::default() })]
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(6), failure_persistence: None, cases: 64, ..Default::default() })]
 
     #[test]
     fn any_tensor_of_any_size_is_recovered(components in proptest::array::uniform6(-1.0..1.0f64), power in 0..16) {

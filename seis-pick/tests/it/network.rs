@@ -186,7 +186,7 @@ fn bad_settings_are_refused_when_built_and_when_read() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(3), failure_persistence: None, cases: 24, ..Default::default() })]
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(3), failure_persistence: None, cases: 64, ..Default::default() })]
 
     #[test]
     fn picks_ignore_gain_offset_and_date(seed in 0..1000u64, power in -12..9, days in -9000..9000i64) {

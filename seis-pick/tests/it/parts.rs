@@ -118,7 +118,7 @@ fn the_noise_model_finds_its_coefficients_and_sharpens_an_onset() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(3), failure_persistence: None, cases: 40, ..Default::default() })]
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(3), failure_persistence: None, cases: 64, ..Default::default() })]
 
     #[test]
     fn packets_of_any_size_give_the_same_bits(size in 1..900usize, which in 0..4usize, hole in 0..2000usize) {

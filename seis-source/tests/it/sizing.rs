@@ -421,7 +421,7 @@ fn distant_sensors_measure_ml_and_mn() {
 }
 
 proptest! {
-    #![proptest_config(crate::seeded(4))]
+    #![proptest_config(crate::seeded(64))]
 
     #[test]
     fn moment_scales_with_amplitude_and_the_corner_does_not(log_gain in -6.0..6.0f64, seed in 0..99u64) {
@@ -436,7 +436,7 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(crate::seeded(40))]
+    #![proptest_config(crate::seeded(64))]
 
     #[test]
     fn no_origin_or_cut_gives_a_panic_or_a_number_that_is_not_finite(

@@ -233,7 +233,7 @@ fn bad_spectra_are_refused_with_the_place() {
 }
 
 proptest! {
-    #![proptest_config(crate::seeded(32))]
+    #![proptest_config(crate::seeded(64))]
 
     #[test]
     fn a_fit_follows_a_change_of_units(log_gain in -20.0..20.0f64, log_speed in -3.0..3.0f64, corner_hz in 30.0..800.0f64) {

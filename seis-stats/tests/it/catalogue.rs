@@ -185,7 +185,7 @@ fn one_event_has_statistics_and_none_has_not() {
 }
 
 proptest! {
-    #![proptest_config(crate::seeded(4))]
+    #![proptest_config(crate::seeded(64))]
 
     #[test]
     fn statistics_ignore_the_order_of_events_and_the_grids_zero(seed: u64, shift in -1e4..1e4f64) {

@@ -71,7 +71,7 @@ fn identical_events_are_one_cluster_and_bad_values_are_refused() {
 }
 
 proptest! {
-    #![proptest_config(crate::seeded(32))]
+    #![proptest_config(crate::seeded(64))]
 
     #[test]
     fn a_plane_gives_back_its_strike_dip_and_size(strike in 1.0..359.0f64, dip in 1.0..89.0f64) {

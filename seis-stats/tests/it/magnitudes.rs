@@ -56,7 +56,7 @@ fn hopeless_catalogues_say_why() {
 }
 
 proptest! {
-    #![proptest_config(crate::seeded(16))]
+    #![proptest_config(crate::seeded(64))]
 
     #[test]
     fn shifting_the_scale_shifts_completeness_and_keeps_b(seed: u64, tenths in -30..30) {

@@ -80,7 +80,7 @@ fn simultaneous_events_do_not_break_the_fit() {
 }
 
 proptest! {
-    #![proptest_config(crate::seeded(16))]
+    #![proptest_config(crate::seeded(64))]
 
     #[test]
     fn the_unit_of_time_does_not_matter(seed: u64, unit in 0.01..3600.0f64) {

@@ -66,7 +66,7 @@ fn layers_give_the_waves_of_the_rock_at_the_source() {
 
 proptest! {
     #![proptest_config(Config {
-        cases: 24,
+        cases: 64,
         rng_seed: RngSeed::Fixed(1),
         failure_persistence: None,
         ..Config::default()

@@ -154,7 +154,7 @@ fn a_free_surface_carries_rayleigh_waves() {
 
 proptest! {
     #![proptest_config(Config {
-        cases: 4,
+        cases: 64,
         rng_seed: RngSeed::Fixed(3),
         failure_persistence: None,
         ..Config::default()

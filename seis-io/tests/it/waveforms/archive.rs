@@ -28,7 +28,7 @@ pub fn reasons(archive: &Archive) -> Vec<String> {
 }
 
 proptest! {
-    #![proptest_config(config(48))]
+    #![proptest_config(config(64))]
 
     #[test]
     fn windows_do_not_depend_on_how_the_data_is_stored(
