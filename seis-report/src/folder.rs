@@ -123,7 +123,9 @@ impl Folder {
         let mut triggers = Vec::new();
         if let Some(project) = &self.project {
             let blasts = &project.settings.blasts;
-            settings.utc_offset_h = blasts.utc_offset_h.unwrap_or(0.0);
+            let start = settings.span.map(|span| span.start);
+            let start = start.or(self.events.first().map(|event| event.origin.time));
+            settings.utc_offset_h = start.map_or(0.0, |time| blasts.utc_offset_h_at(time));
             let read = |path| Table::open(path, &project.table_options())?.blasts();
             if let Some(log) =
                 blasts.log.as_ref().and_then(|path| notes.unless("the blast log", read(path)))

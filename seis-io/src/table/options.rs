@@ -191,6 +191,19 @@ pub struct TimeZone {
     pub(super) rules: jiff::tz::TimeZone,
 }
 
+impl TimeZone {
+    /// The hours by which its clocks are ahead of UTC from 1970, and then after each of their changes.
+    pub fn changes(&self) -> Vec<(seis_core::Time, f64)> {
+        let (epoch, hours) = (jiff::Timestamp::UNIX_EPOCH, |seconds| f64::from(seconds) / 3600.0);
+        let later = self.rules.following(epoch).map_while(|change| {
+            let nanos = i64::try_from(change.timestamp().as_nanosecond()).ok()?;
+            Some((seis_core::Time::from_nanos(nanos), hours(change.offset().seconds())))
+        });
+        let first = (seis_core::Time::EPOCH, hours(self.rules.to_offset(epoch).seconds()));
+        [first].into_iter().chain(later).collect()
+    }
+}
+
 impl FromStr for TimeZone {
     type Err = Invalid;
 

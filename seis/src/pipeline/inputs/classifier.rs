@@ -17,8 +17,10 @@ pub(crate) fn classifier(project: &Project) -> Result<(Classifier, BlastSettings
     let refuse = |invalid: Invalid| project.error_at(&format!("blasts.{}", invalid.field), invalid);
     let reach_m = *settings.reach_m.get_or_insert(Classifier::usual_reach_m(&project.sensors));
     settings.check().map_err(refuse)?;
-    let mut classifier = Classifier::new(reach_m).map_err(refuse)?;
-    for [from, to] in settings.hours_utc().map_err(refuse)? {
+    let mut classifier = Classifier::new(reach_m)
+        .and_then(|classifier| classifier.with_clock(settings.clock()?))
+        .map_err(refuse)?;
+    for [from, to] in settings.daily_hours().map_err(refuse)? {
         classifier = classifier.with_hours(from, to).map_err(refuse)?;
     }
     if let Some(path) = &settings.log {

@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use seis_core::Invalid;
+use seis_core::{Invalid, Time};
+use seis_io::table::TimeZone;
 
 seis_core::checked_serde! {
     serde(default, deny_unknown_fields);
@@ -15,6 +16,8 @@ seis_core::checked_serde! {
         pub hours: Vec<String>,
         /// The hours by which the clock of `hours` is ahead of UTC.
         pub utc_offset_h: Option<f64>,
+        /// The time zone of `hours`, such as `"Europe/Stockholm"`, in place of `utc_offset_h`. It follows summer time.
+        pub time_zone: Option<String>,
         /// A table of blast times, with positions if they are known.
         pub log: Option<PathBuf>,
         /// How far an entry of the log may be from its blast, in seconds.
@@ -33,16 +36,39 @@ impl BlastSettings {
         for (name, value) in [("log_window_s", self.log_window_s), ("reach_m", self.reach_m)] {
             value.map(|value| Invalid::unless_positive(name, value)).transpose()?;
         }
-        self.hours_utc().map(drop)
+        self.clock()?;
+        self.daily_hours().map(drop)
     }
 
-    /// The start and end of each time of blasting, in hours of the day in UTC.
-    pub(crate) fn hours_utc(&self) -> Result<Vec<[f64; 2]>, Invalid> {
-        let offset_h =
-            Invalid::unless_within("utc_offset_h", self.utc_offset_h.unwrap_or(0.0), -14.0, 14.0)?;
+    /// The hours by which the clock of `hours` is ahead of UTC at a time; 0 if the settings are invalid.
+    pub fn utc_offset_h_at(&self, time: Time) -> f64 {
+        let changes = self.clock().unwrap_or_default();
+        let latest = changes.iter().rfind(|change| change.0 <= time);
+        latest.or(changes.first()).map_or(0.0, |change| change.1)
+    }
+
+    /// Each change of the clock of `hours`, with the hours by which it is ahead of UTC from then on.
+    pub(crate) fn clock(&self) -> Result<Vec<(Time, f64)>, Invalid> {
+        match (&self.time_zone, self.utc_offset_h) {
+            (Some(_), Some(offset_h)) => {
+                Err(Invalid::new("utc_offset_h", offset_h, "left out where time_zone is given"))
+            }
+            (Some(name), None) => Ok(name.parse::<TimeZone>()?.changes()),
+            (None, offset_h) => {
+                let offset_h = offset_h.unwrap_or(0.0);
+                Ok(vec![(
+                    Time::EPOCH,
+                    Invalid::unless_within("utc_offset_h", offset_h, -14.0, 14.0)?,
+                )])
+            }
+        }
+    }
+
+    /// The start and end of each time of blasting, in hours of the day on that clock.
+    pub(crate) fn daily_hours(&self) -> Result<Vec<[f64; 2]>, Invalid> {
         let read = |text: &String| {
             let hours = text.split_once(['-', '–']).and_then(|(from, to)| hour(from).zip(hour(to)));
-            hours.map(|(from, to)| [from - offset_h, to - offset_h]).ok_or_else(|| {
+            hours.map(<[f64; 2]>::from).ok_or_else(|| {
                 Invalid::new("hours", text, "two times of day, such as \"14:00-14:30\"")
             })
         };
