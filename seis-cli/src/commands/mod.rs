@@ -1,5 +1,6 @@
 //! One module a command, each with `Args` and `run`. The doc comment of `Args` is its help.
 
+mod associate;
 mod check;
 mod completions;
 mod convert;
@@ -35,6 +36,7 @@ pub enum Command {
     Watch(watch::Args),
     Scan(scan::Args),
     Pick(pick::Args),
+    Associate(associate::Args),
     Locate(locate::Args),
     Source(source::Args),
     Mt(mt::Args),
@@ -62,6 +64,7 @@ impl Command {
             Self::Watch(args) => watch::run(args, context),
             Self::Scan(args) => scan::run(args, context),
             Self::Pick(args) => pick::run(args, context),
+            Self::Associate(args) => associate::run(args, context),
             Self::Locate(args) => locate::run(args, context),
             Self::Source(args) => source::run(args, context),
             Self::Mt(args) => mt::run(args, context),

@@ -1,5 +1,7 @@
 //! Tests of the built command, a module for each topic.
 
+mod associate;
+mod blasting_hours;
 mod common;
 mod demo;
 mod export;
@@ -8,6 +10,7 @@ mod locate;
 mod mt;
 mod process;
 mod project;
+mod release_1;
 mod scan;
 mod small_mine;
 mod source;

@@ -13,6 +13,7 @@ pub(crate) mod fields;
 #[cfg(feature = "json")]
 pub(crate) mod json;
 mod layout;
+mod loose_picks;
 pub(crate) mod mechanisms;
 pub(crate) mod number;
 mod options;
@@ -30,6 +31,7 @@ mod words;
 mod writer;
 
 pub use crate::choice::DateOrder;
+pub use loose_picks::LoosePick;
 pub use options::{CodePage, DecimalMark, LengthUnit, TableOptions, TimeZone, XAxis, ZAxis};
 pub use position::PositionColumns;
 pub(crate) use reader::MAX_BYTES;

@@ -5,7 +5,8 @@ use std::io::Write;
 
 use seis_core::{Event, Phase, Pick, Polarity, Polarization, UnusedReason, Vector};
 
-use super::reader::Table;
+use super::reader::{Column, Table};
+use super::row::Row;
 use super::sensors::SensorColumns;
 use super::unit::Unit;
 use super::writer::{Cell, TableWriter};
@@ -143,6 +144,60 @@ pub(crate) fn polarization(numbers: [Option<f64>; 3]) -> Option<Polarization> {
     Some(line)
 }
 
+/// The columns that a pick may have besides its sensor, phase and time.
+pub(super) struct DetailColumns<'t> {
+    uncertainty: Column<'t>,
+    polarity: Column<'t>,
+    /// Where no pick is `+`, a `-` is an empty cell and no dilatation.
+    signed: bool,
+    snr: Column<'t>,
+    residual: Column<'t>,
+    used: Column<'t>,
+    unused_reason: Column<'t>,
+    azimuth: Column<'t>,
+    incidence: Column<'t>,
+    rectilinearity: Column<'t>,
+}
+
+impl<'t> DetailColumns<'t> {
+    pub(super) fn find(table: &'t Table) -> Result<Self, Error> {
+        let uncertainty = ["uncertainty", "time uncertainty", "error", "pick error", "sigma"];
+        let polarity = table.column(&["polarity", "first motion"])?;
+        Ok(Self {
+            uncertainty: table.quantity(&uncertainty, Unit::Second)?,
+            signed: polarity
+                .index
+                .is_some_and(|i| table.cells_of(i).any(|c| matches!(c, "+" | "'+"))),
+            polarity,
+            snr: table.column(&["snr", "signal to noise"])?,
+            residual: table.quantity(&["residual", "time residual"], Unit::Second)?,
+            used: table.column(&["used"])?,
+            unused_reason: table.column(&["unused reason"])?,
+            azimuth: table.quantity(&["polarization azimuth"], Unit::Degree)?,
+            incidence: table.quantity(&["polarization incidence"], Unit::Degree)?,
+            rectilinearity: table.column(&["rectilinearity"])?,
+        })
+    }
+
+    pub(super) fn fill(&self, pick: &mut Pick, row: Row<'_>) -> Result<(), Error> {
+        let sigma = row.number_if(&self.uncertainty, |s| s >= 0.0, "seconds, 0 or more")?;
+        pick.uncertainty_s = sigma.filter(|&seconds| seconds > 0.0);
+        pick.polarity = row.choice(&self.polarity, &POLARITIES)?.flatten();
+        pick.polarity = pick.polarity.filter(|_| self.signed || row.text(&self.polarity) != "-");
+        pick.snr = row.number(&self.snr)?;
+        pick.residual_s = row.number(&self.residual)?;
+        pick.used = row.boolean(&self.used)?;
+        pick.unused_reason = row.choice(&self.unused_reason, &UNUSED_REASONS)?;
+        let line = [
+            row.number(&self.azimuth)?,
+            row.number(&self.incidence)?,
+            row.number(&self.rectilinearity)?,
+        ];
+        pick.polarization = polarization(line);
+        Ok(())
+    }
+}
+
 impl Table {
     /// The picks of a table with `event, station, phase, time`, grouped by event in order of first
     /// appearance.
@@ -155,35 +210,13 @@ impl Table {
         let (whose, what) =
             (Error::both(event, SensorColumns::find(self)), Error::both(phase, self.row_time()));
         let ((event, sensor), (phase, time)) = Error::both(whose, what)?;
-        let uncertainty = ["uncertainty", "time uncertainty", "error", "pick error", "sigma"];
-        let uncertainty = self.quantity(&uncertainty, Unit::Second)?;
-        let polarity = self.column(&["polarity", "first motion"])?;
-        let snr = self.column(&["snr", "signal to noise"])?;
-        let residual = self.quantity(&["residual", "time residual"], Unit::Second)?;
-        let used = self.column(&["used"])?;
-        let unused_reason = self.column(&["unused reason"])?;
-        let azimuth = self.quantity(&["polarization azimuth"], Unit::Degree)?;
-        let incidence = self.quantity(&["polarization incidence"], Unit::Degree)?;
-        let rectilinearity = self.column(&["rectilinearity"])?;
-        // Where no pick is `+`, a `-` is an empty cell and no dilatation.
-        let signed =
-            polarity.index.is_some_and(|i| self.cells_of(i).any(|c| matches!(c, "+" | "'+")));
+        let details = DetailColumns::find(self)?;
 
         let (mut groups, mut places) = (Vec::new(), HashMap::new());
         let read = self.read(|row| {
             let wave = row.choice(&phase, &PHASES)?.ok_or_else(|| row.refuse(&phase, "P or S"))?;
             let mut pick = Pick::new(sensor.id(row)?, wave, row.require_time(&time)?);
-            let sigma = row.number_if(&uncertainty, |s| s >= 0.0, "seconds, 0 or more")?;
-            pick.uncertainty_s = sigma.filter(|&seconds| seconds > 0.0);
-            pick.polarity = row.choice(&polarity, &POLARITIES)?.flatten();
-            pick.polarity = pick.polarity.filter(|_| signed || row.text(&polarity) != "-");
-            pick.snr = row.number(&snr)?;
-            pick.residual_s = row.number(&residual)?;
-            pick.used = row.boolean(&used)?;
-            pick.unused_reason = row.choice(&unused_reason, &UNUSED_REASONS)?;
-            let line =
-                [row.number(&azimuth)?, row.number(&incidence)?, row.number(&rectilinearity)?];
-            pick.polarization = polarization(line);
+            details.fill(&mut pick, row)?;
             let name = row.require_text(&event)?;
             let place = *places.entry(name).or_insert_with(|| {
                 groups.push(EventPicks::new(name, Vec::new()));

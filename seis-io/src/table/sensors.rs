@@ -44,6 +44,11 @@ pub(super) struct SensorColumns<'t>([Column<'t>; 3]);
 
 impl<'t> SensorColumns<'t> {
     pub(super) fn find(table: &'t Table) -> Result<Self, Error> {
+        Self::find_or(table, &[])
+    }
+
+    /// As `find`, with more names for the station's column, which count last.
+    pub(super) fn find_or(table: &'t Table, more: &[&str]) -> Result<Self, Error> {
         let station = [
             "station",
             "sta",
@@ -60,7 +65,7 @@ impl<'t> SensorColumns<'t> {
         ];
         Ok(Self([
             table.column(&["network", "net", "network code"])?,
-            table.column(&station)?.required()?,
+            table.column(&[&station[..], more].concat())?.required()?,
             table.column(&["location", "loc", "location code"])?,
         ]))
     }

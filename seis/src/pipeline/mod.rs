@@ -20,6 +20,7 @@ pub use inputs::{
     ModelSettings, Project, ProjectSettings, SiteSettings, SphereSettings, greens_functions,
     locator, travel_times,
 };
+pub use jobs::associate::{AssociateOptions, AssociateSummary, associate};
 pub use jobs::calibrate_scan::calibrate_scan;
 pub use jobs::check::{CheckOptions, CheckSummary, check};
 pub use jobs::convert::{ConvertOptions, ConvertSummary, convert};

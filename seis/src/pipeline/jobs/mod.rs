@@ -1,5 +1,6 @@
 //! One job for each `seis` command.
 
+pub(super) mod associate;
 pub(super) mod calibrate_scan;
 pub(super) mod check;
 pub(super) mod convert;
