@@ -215,3 +215,53 @@ fn results_do_not_depend_on_the_scale() {
         }
     }
 }
+
+/// Knows when each P wave arrives, and like a neural network is blind near the ends of its data.
+struct Oracle<'a> {
+    mine: &'a Mine,
+    margin_s: f64,
+}
+
+impl seis::pick::StationPicker for Oracle<'_> {
+    fn pick(
+        &self,
+        record: &seis::Record,
+    ) -> Result<Vec<seis::Pick>, Box<dyn std::error::Error + Send + Sync>> {
+        let sensor = &self.mine.sensors[record.sensor];
+        let seen = record.components[0].trace.span().widened(-self.margin_s, -self.margin_s);
+        let arrivals = ORIGINS_S.iter().zip(&self.mine.sources).map(|(origin_s, source)| {
+            at(origin_s + source.distance(sensor.position) / rock().vp())
+        });
+        let stray = (record.sensor == 0).then(|| at(4.5));
+        let times = arrivals.chain(stray).filter(|&time| seen.contains(time));
+        Ok(times.map(|time| seis::Pick::new(sensor.id.clone(), seis::Phase::P, time)).collect())
+    }
+
+    fn margin_s(&self) -> f64 {
+        self.margin_s
+    }
+}
+
+#[test]
+fn a_callers_picker_replaces_ours_and_gets_its_margins() {
+    let mine = Mine::new(0.0, 1.0);
+    let processor = |settings: &ChainSettings| {
+        Processor::new(StraightRays::new(mine.sensors.clone(), rock()), RATE_HZ, settings).unwrap()
+    };
+    let mut settings = ChainSettings::default();
+    let ours = processor(&settings).process(&mine.traces, &Silent).unwrap();
+    let oracle = |margin_s| Oracle { mine: &mine, margin_s };
+    let theirs = processor(&settings).with_picker(oracle(0.9)).unwrap();
+    let found = theirs.process(&mine.traces, &Silent).unwrap();
+    assert_eq!(found.events.len(), ORIGINS_S.len());
+    for ((event, source), usual) in found.events.iter().zip(&mine.sources).zip(&ours.events) {
+        assert!(event.picks.len() == 10 && event.origin.position.distance(*source) < 0.01);
+        assert_relative_eq!(event.source.mw.unwrap(), usual.source.mw.unwrap(), epsilon = 0.1);
+    }
+    let strays = found.rejected.iter().filter(|row| row.reason == "few_sensors");
+    assert_eq!(strays.map(|row| row.time).collect::<Vec<_>>(), [Some(at(4.5))]);
+
+    assert!(processor(&settings).with_picker(oracle(f64::NAN)).is_err());
+    settings.scan = Some(Default::default());
+    assert!(processor(&settings).with_picker(oracle(0.0)).is_err());
+}

@@ -11,7 +11,7 @@ use super::settings::ChainSettings;
 
 /// The most samples of one channel that an event may need. Real arrays, from a laboratory's to a
 /// district's, need under a hundredth of this; beyond it a rate or a setting is wrong.
-const MOST_SAMPLES: f64 = 1e7;
+pub(super) const MOST_SAMPLES: f64 = 1e7;
 
 /// The picker and the sizer of an array.
 #[derive(Clone)]

@@ -8,14 +8,14 @@ use seis_core::{
     TravelTimes, WaveformSource,
 };
 use seis_locate::{Locator, unused_picks};
-use seis_pick::Classifier;
+use seis_pick::{Associator, Classifier, StationPicker};
 use seis_source::EventSpectra;
 
 use super::blocks::BlockAnalysis;
 use super::findings::Findings;
 use super::grid::BlockGrid;
 use super::ledger::Roster;
-use super::planning::{Stages, in_section};
+use super::planning::{MOST_SAMPLES, Stages, in_section};
 use super::scan::Scan;
 use super::settings::ChainSettings;
 use super::stream::{Stream, findings_in};
@@ -35,6 +35,7 @@ pub struct Processor<'a> {
 /// How events are found and located.
 enum Finder<'a> {
     Picks(Box<Locator<'a>>),
+    CallersPicks(Box<Locator<'a>>, Box<Associator<'a>>, Box<dyn StationPicker + 'a>),
     Scan(Box<Scan<'a>>),
 }
 
@@ -73,6 +74,50 @@ impl<'a> Processor<'a> {
         Self { classifier, ..self }
     }
 
+    /// This processor with your own single-station picker in place of the built-in one.
+    ///
+    /// It is given each sensor's cleaned record of each block, with margins. Its picks are grouped by an
+    /// [`Associator`], and the events are located, sized and labelled as usual. Blocks overlap, so it sees
+    /// some arrivals twice; each event is reported once.
+    ///
+    /// ```
+    /// use seis::chain::Processor;
+    /// use seis::{Invalid, Phase, Pick, Record};
+    ///
+    /// /// A neural network would go here. This takes the first sample over 50 counts for P.
+    /// fn first_break(record: &Record) -> Vec<Pick> {
+    ///     let traces = record.components.iter().take(1).map(|component| &component.trace);
+    ///     let pick = |trace: &seis::Trace| {
+    ///         let index = trace.samples().iter().position(|count| count.abs() > 50.0)?;
+    ///         Some(Pick::new(trace.id.sensor.clone(), Phase::P, trace.time_of(index)))
+    ///     };
+    ///     traces.filter_map(pick).collect()
+    /// }
+    ///
+    /// fn with_first_breaks(processor: Processor<'_>) -> Result<Processor<'_>, Invalid> {
+    ///     processor.with_picker(first_break)
+    /// }
+    /// ```
+    ///
+    /// # Errors
+    /// The processor locates without picks, or the picker's margin is negative or absurdly long.
+    pub fn with_picker(self, picker: impl StationPicker + 'a) -> Result<Self, Invalid> {
+        let (Finder::Picks(locator) | Finder::CallersPicks(locator, ..)) = self.finder else {
+            return Err(Invalid::new("scan", "given", "left out where a picker is given"));
+        };
+        let (stages, ours) = (&self.stages, &self.stages.picker);
+        let longest_s = MOST_SAMPLES / stages.rate_hz;
+        let margin_s =
+            Invalid::unless_within("the picker's margin", picker.margin_s(), 0.0, longest_s)?;
+        let grid = stages.grid(margin_s + ours.lead_s().min(ours.tail_s()))?;
+        let associator = Box::new(Associator::from(ours.clone()));
+        Ok(Self {
+            finder: Finder::CallersPicks(locator, associator, Box::new(picker)),
+            grid,
+            ..self
+        })
+    }
+
     /// The settings in force, with every derived value filled in.
     pub fn settings(&self) -> &ChainSettings {
         &self.stages.settings
@@ -102,7 +147,7 @@ impl<'a> Processor<'a> {
     pub(crate) fn scan(&self) -> Option<&Scan<'a>> {
         match &self.finder {
             Finder::Scan(scan) => Some(scan),
-            Finder::Picks(_) => None,
+            Finder::Picks(_) | Finder::CallersPicks(..) => None,
         }
     }
 
@@ -111,6 +156,14 @@ impl<'a> Processor<'a> {
         let picker = &self.stages.picker;
         match &self.finder {
             Finder::Scan(scan) => scan.events(picker, records),
+            Finder::CallersPicks(locator, associator, own) => {
+                let mut rejected = picker.despike(records);
+                let found = associator.events_in(records, &**own, |picks, guess| {
+                    locator.locate_from(picks, guess.position)
+                });
+                rejected.extend(found.rejected);
+                (found.events, rejected)
+            }
             Finder::Picks(locator) => {
                 let found = picker
                     .events(records, |picks, guess| locator.locate_from(picks, guess.position));
