@@ -3,7 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use seis::pipeline::ProcessSummary;
-use seis::{EventKind, Rejection, RejectionKind};
+use seis::source::magnitude::ModifiedMl;
+use seis::{Event, EventKind, Flag, Rejection, RejectionKind};
 
 use crate::context::Context;
 use crate::terminal::count;
@@ -36,11 +37,29 @@ pub fn say(context: &Context, found: &ProcessSummary) {
         let without = count(events.len() - sizes.len(), "event");
         context.say(format!("No magnitude for {without}; the flags in events.csv say why"));
     }
+    say_whose_ml(context, events);
     if !found.rejected.is_empty() {
         context.say(format!(
             "Left out, wholly or in part (see rejected.csv): {}",
             left_out(&found.rejected)
         ));
+    }
+}
+
+/// Says so where ML follows the default formula, which was made for another mine.
+pub fn say_whose_ml(context: &Context, events: &[Event]) {
+    /// Tables give magnitudes to three decimals.
+    const ROUNDING: f64 = 1e-3;
+    let is_default = |event: &Event| {
+        let size = &event.source;
+        let default = ModifiedMl::ELK_CREEK.ml(size.energy?, size.moment?).value;
+        Some((size.ml?.value() - default.value()).abs() < ROUNDING)
+    };
+    let converted = events.iter().filter(|event| event.source.flags.contains(&Flag::MlConverted));
+    if converted.filter_map(is_default).reduce(|a, b| a && b) == Some(true) {
+        context.say(
+            "ML is by the formula of one coal mine, Elk Creek; give your mine's in [source.modified_ml]",
+        );
     }
 }
 

@@ -87,6 +87,7 @@ fn say(context: &Context, summary: &SourceSummary) {
         magnitudes.len(),
         count(summary.events.len(), "event")
     ));
+    crate::summary::say_whose_ml(context, &summary.events);
     for (phase, estimate) in summary.q.iter().filter(|_| !magnitudes.is_empty()) {
         context.say(match estimate {
             Ok(q) => format!(

@@ -32,7 +32,7 @@ fn among_false_picks(truth: &[Row], seed: u64) -> String {
 #[test]
 fn every_pick_ends_in_an_event_or_has_a_reason() {
     let sandbox = Sandbox::new();
-    sandbox.ok(["demo", "m", "--seconds", "4"]);
+    sandbox.ok(["demo", "m", "--seconds", "10"]);
     let (truth, events) = (sandbox.table("m/truth/picks.csv"), sandbox.table("m/truth/events.csv"));
     sandbox.write("loose.csv", among_false_picks(&truth, 1));
     let run = ["associate", "m", "--picks", "loose.csv", "--out"];

@@ -7,7 +7,7 @@ use crate::common::Sandbox;
 #[test]
 fn hours_may_fill_the_day_and_follow_summer_time() {
     let sandbox = Sandbox::new();
-    sandbox.ok(["demo", "m", "--seconds", "3"]);
+    sandbox.ok(["demo", "m", "--seconds", "10"]);
     let project = sandbox.read("m/seis.toml");
     let with = |keys: &str| sandbox.write("m/seis.toml", format!("{project}\n[blasts]\n{keys}"));
     // Sydney is 10 hours ahead of UTC, and in January 11.

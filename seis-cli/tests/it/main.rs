@@ -3,6 +3,7 @@
 mod associate;
 mod blasting_hours;
 mod common;
+mod default_ml;
 mod demo;
 mod export;
 mod greens;

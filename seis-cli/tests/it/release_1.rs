@@ -35,7 +35,8 @@ fn assert_kept(sandbox: &Sandbox, old: &str, new: &str) {
     let (old_rows, new_rows) = (sandbox.table(old), sandbox.table(new));
     assert!(!old_rows.is_empty() && old_rows.len() == new_rows.len(), "{old}");
     for (before, after) in old_rows.iter().zip(&new_rows) {
-        for (column, cell) in before {
+        // This one is not read, but worked out again from two rounded columns.
+        for (column, cell) in before.iter().filter(|(column, _)| *column != "pt_error_deg") {
             assert_eq!(after.get(column), Some(cell), "{column} of {old}");
         }
     }
@@ -94,8 +95,10 @@ fn its_results_make_reports_that_lack_nothing() {
         assert_eq!((outcome.status, &*outcome.stderr), (Some(0), ""), "{folder}");
         assert!(sandbox.read(&format!("old/{folder}/report.html")).contains("20260101T000003"));
     }
+    let mut file: serde_json::Value =
+        serde_json::from_str(&sandbox.read("old/stats/statistics.json")).unwrap();
     let statistics: seis::stats::Statistics =
-        seis::io::read_json(sandbox.path("old/stats/statistics.json")).unwrap();
+        serde_json::from_value(file["statistics"].take()).unwrap();
     assert_eq!(
         statistics.events + statistics.blasts,
         sandbox.table("old/stats/selected.csv").len()

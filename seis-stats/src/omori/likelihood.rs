@@ -34,7 +34,7 @@ impl Likelihood {
         spans.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
         let windows =
             spans.chunk_by(|a, b| a == b).map(|same| (same[0].0, same[0].1, same.len() as f64));
-        let quiet_events = sequences.iter().map(|s| s.quiet_events).sum::<usize>() as f64;
+        let quiet_events = sequences.iter().map(|s| s.quiet_events as f64).sum::<f64>();
         Self {
             points,
             windows: windows.collect(),
