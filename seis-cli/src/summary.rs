@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use seis::pipeline::ProcessSummary;
+use seis::pipeline::{CatalogueChecks, ProcessSummary, ShotTest};
+use seis::solve::median;
 use seis::source::magnitude::ModifiedMl;
 use seis::{Event, EventKind, Flag, Rejection, RejectionKind};
 
@@ -44,6 +45,44 @@ pub fn say(context: &Context, found: &ProcessSummary) {
             left_out(&found.rejected)
         ));
     }
+    found.checks.iter().for_each(|checks| warn_of_checks(context, checks));
+}
+
+/// Warns of each fault that is not corrected, and of what is wrong with the whole catalogue.
+pub fn warn_of_checks(context: &Context, checks: &CatalogueChecks) {
+    for fault in checks.faults().filter(|fault| !fault.corrected) {
+        context.warn(format!(
+            "{}: {}; see `{}` in sensor_faults.csv",
+            fault.sensor, fault.evidence, fault.fault
+        ));
+    }
+    checks.notices.iter().for_each(|notice| context.warn(notice));
+}
+
+/// Says how well surveyed shots are located without their own surveys, and names the wrong ones.
+pub fn say_shots(context: &Context, shots: &[ShotTest]) {
+    for shot in shots.iter().filter(|shot| shot.set_aside) {
+        let off = shot.error_m.map_or_else(|| "far".to_owned(), metres);
+        context.warn(format!(
+            "shot {} (event {}) lands {off} from its surveyed position, and is set aside; check its survey and its time",
+            shot.name, shot.event
+        ));
+    }
+    let errors: Vec<f64> =
+        shots.iter().filter(|s| !s.set_aside).filter_map(|s| s.error_m).collect();
+    if let Some(error_m) = median(&errors) {
+        context.say(format!(
+            "Surveyed blasts, each left out in turn, locate a median of {} from their positions ({})",
+            metres(error_m),
+            count(errors.len(), "shot"),
+        ));
+    }
+}
+
+/// A length in metres, and in millimetres too if it would read as nothing.
+pub fn metres(length_m: f64) -> String {
+    let fine = if length_m < 0.05 { format!(" ({:.2} mm)", 1e3 * length_m) } else { String::new() };
+    format!("{length_m:.1} m{fine}")
 }
 
 /// Says so where ML follows the default formula, which was made for another mine.

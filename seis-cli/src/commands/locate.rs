@@ -3,15 +3,17 @@ use std::path::PathBuf;
 use seis::locate::{DataKind, LocateMethod, Norm, Unknowns};
 use seis::pipeline::{LocateOptions, LocateSummary, locate};
 use seis::solve::median;
-use seis::{Flag, RejectionKind};
+use seis::{Flag, RejectionKind, SensorCheck};
 
 use crate::context::Context;
+use crate::summary;
 use crate::table_args::TableArgs;
 use crate::terminal::count;
 
 /// Locate events from given picks, and calibrate delays and velocities
 ///
-/// Writes events.csv, picks.csv, rejected.csv, stations.csv, catalog.xml, run.toml and report.html.
+/// Writes events.csv, picks.csv, rejected.csv, stations.csv, sensor_faults.csv, catalog.xml, run.toml
+/// and report.html.
 /// The rock is the project's: uniform, layered or 3-D, with its station corrections.
 #[derive(Debug, clap::Args)]
 #[command(after_help = "\
@@ -57,7 +59,7 @@ pub struct Args {
     /// Estimate these first, and write calibration.toml [default with --blasts: delays,velocities]
     #[arg(long, value_name = "LIST", value_delimiter = ',', num_args = 0..=1, default_missing_value = "delays,velocities")]
     calibrate: Vec<Unknown>,
-    /// The surveyed positions of some events: a table of event, east_m, north_m, up_m
+    /// The surveyed positions of some events: a table of east_m, north_m, up_m, and event or time
     #[arg(long, value_name = "CSV", required_if_eq("calibrate", "paths"))]
     blasts: Option<PathBuf>,
     /// Trust the time column of --blasts as the firing time by the sensors' clock
@@ -118,7 +120,13 @@ pub fn run(mut args: Args, context: &Context) -> anyhow::Result<()> {
 
 fn summarise(located: &LocateSummary, context: &Context) {
     located.notes.iter().for_each(|note| context.warn(note));
-    located.suspects.iter().for_each(|suspect| context.warn(suspect));
+    // A calibration hides from the checks what it has corrected.
+    let suspects = located.suspects.iter().filter(|suspect| {
+        let is_listed = |check: &SensorCheck| check.sensor == suspect.sensor;
+        !located.checks.faults().any(is_listed)
+    });
+    suspects.for_each(|suspect| context.warn(suspect));
+    summary::warn_of_checks(context, &located.checks);
     let origins = || located.events.iter().map(|event| &event.origin);
     let rms = median(origins().filter_map(|origin| origin.rms_s));
     let error = median(origins().filter_map(|origin| Some(origin.covariance?.rms_m())));
@@ -133,6 +141,9 @@ fn summarise(located: &LocateSummary, context: &Context) {
     for flag in [Flag::PoorCoverage, Flag::SearchEdge, Flag::InVoid, Flag::Mirror] {
         match origins().filter(|origin| origin.flags.contains(&flag)).count() {
             0 => {}
+            flagged if flag == Flag::Mirror => context.say(format!(
+                "  {flagged} flagged {flag}; `min` and `max` under [locate] keep the search to the right side"
+            )),
             flagged => context.say(format!("  {flagged} flagged {flag}")),
         }
     }
@@ -170,7 +181,9 @@ fn summarise(located: &LocateSummary, context: &Context) {
             1e3 * calibration.rms_after_s,
         ));
     }
-    if let Some(error) = median(located.blast_errors_m.iter().map(|blast| blast.1)) {
+    if located.calibration.is_some() {
+        summary::say_shots(context, &located.shots);
+    } else if let Some(error) = median(located.blast_errors_m.iter().map(|blast| blast.1)) {
         context
             .say(format!("Surveyed blasts locate a median of {error:.1} m from their positions"));
     }

@@ -11,6 +11,7 @@ mod greens;
 mod hazard;
 mod info;
 mod init;
+mod learn;
 mod locate;
 mod merge;
 mod model;
@@ -33,6 +34,7 @@ pub enum Command {
     Init(init::Args),
     Check(check::Args),
     Process(process::Args),
+    Learn(learn::Args),
     Watch(watch::Args),
     Scan(scan::Args),
     Pick(pick::Args),
@@ -61,6 +63,7 @@ impl Command {
             Self::Init(args) => init::run(args, context),
             Self::Check(args) => check::run(args, context),
             Self::Process(args) => process::run(args, context),
+            Self::Learn(args) => learn::run(args, context),
             Self::Watch(args) => watch::run(args, context),
             Self::Scan(args) => scan::run(args, context),
             Self::Pick(args) => pick::run(args, context),

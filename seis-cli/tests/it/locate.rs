@@ -132,6 +132,108 @@ fn a_calibration_is_taken_back_as_a_project() {
 }
 
 #[test]
+fn a_shot_log_is_matched_by_time_and_a_wrong_survey_is_set_aside() {
+    let sandbox = mine(6200.0, 0.002);
+    // Each shot is fired ten seconds into its minute, and the third is surveyed 40 m off.
+    let row = |event: usize| {
+        let [east, north, up] = source(event);
+        let east = east + if event == 2 { 40.0 } else { 0.0 };
+        format!("2026-03-02T06:{event:02}:00Z,{east},{north},{up}\n")
+    };
+    sandbox.write(
+        "log.csv",
+        format!("time,east_m,north_m,up_m\n{}", (0..6).map(row).collect::<String>()),
+    );
+    for command in ["locate . --blasts", "learn . --shots"] {
+        let outcome = sandbox.run(words(&format!("{command} log.csv --picks picks.csv --out out")));
+        assert_eq!(outcome.stderr.matches("is set aside").count(), 1, "{outcome:?}");
+        assert!(outcome.stderr.contains("(event e02) lands 40.0 m from"), "{outcome:?}");
+        assert!(outcome.stdout.contains("each left out in turn"), "{outcome:?}");
+        assert!(worst(&sandbox, "out") < 0.1, "{command}");
+    }
+    sandbox.write("log.csv", sandbox.read("log.csv").replace("T06", "T16"));
+    let refusal = sandbox.fails(words("learn . --shots log.csv --picks picks.csv --out out"));
+    assert!(refusal.contains("log.csv") && refusal.contains("time zone"), "{refusal}");
+}
+
+#[test]
+fn what_is_learned_serves_later_runs_until_the_clock_is_mended() {
+    let sandbox = mine(6200.0, 0.01);
+    sandbox.ok(words("learn . --picks picks.csv --out learned"));
+    let faults = sandbox.table("learned/sensor_faults.csv");
+    let [fault] = &faults[..] else { panic!("{faults:?}") };
+    assert_eq!([&fault["station"], &fault["fault"], &fault["corrected"]], ["S3", "clock", "true"]);
+    assert!(fault["start"].starts_with("2026-03-02T00:00") && fault["end"].is_empty());
+    assert!(worst(&sandbox, "learned") < 0.1);
+
+    // The folder is a project wherever it is moved.
+    std::fs::rename(sandbox.path("learned"), sandbox.path("moved")).unwrap();
+    let again = sandbox.run(words("locate moved/run.toml --picks picks.csv --out again"));
+    assert_eq!((again.status, &*again.stderr), (Some(0), ""));
+    assert_eq!(sandbox.read("again/events.csv"), sandbox.read("moved/events.csv"));
+    assert!(sandbox.table("again/sensor_faults.csv").is_empty());
+
+    let mended = mine(6200.0, 0.0).read("picks.csv");
+    sandbox.write("later.csv", mended.replace("2026-03-02", "2026-03-09"));
+    let later = sandbox.run(words("locate moved/run.toml --picks later.csv --out later"));
+    assert!(
+        later.stderr.contains("XM.S3. by +10.0") && later.stderr.contains("no longer fits"),
+        "{later:?}"
+    );
+    sandbox.write("earlier.csv", mended.replace("2026-03-02", "2026-02-20"));
+    sandbox.ok(words("locate moved/run.toml --picks earlier.csv --out earlier"));
+    assert!(sandbox.table("earlier/rejected.csv").is_empty());
+
+    sandbox.write("moved/learned-rock.json", "{}");
+    let refusal = sandbox.fails(words("locate moved/run.toml --picks picks.csv --out again"));
+    assert!(refusal.contains("learned-rock.json"), "{refusal}");
+}
+
+#[test]
+fn with_too_few_events_all_is_left_as_given_and_nothing_is_called_tested() {
+    let sandbox = mine(6200.0, 0.01);
+    let outcome = sandbox.run(words("learn . --picks picks.csv --end 2026-03-02T06:03 --out out"));
+    assert!(
+        outcome.stderr.contains("left as given: it takes 8 located events, and there are 3"),
+        "{outcome:?}"
+    );
+    assert!(
+        sandbox.read("out/run.toml").contains("vp = 6000")
+            && sandbox.table("out/events.csv").len() == 3
+    );
+    let checks = sandbox.table("out/sensor_checks.csv");
+    assert!(checks.len() >= 16 && checks.iter().all(|check| check["verdict"] == "not_tested"));
+}
+
+#[test]
+fn a_velocity_calibration_scales_a_nonlinloc_grid() {
+    let sandbox = mine(6200.0, 0.0);
+    sandbox.write("seis.toml", format!("{ROCK}[model]\nspacing = 20\n"));
+    sandbox.ok(words("model . --out view --nonlinloc --sensors S0"));
+    let [p, s] = ["P", "S"].map(|phase| format!("'view/nonlinloc/model.{phase}.mod.hdr'"));
+    for grids in [format!("{p}, {s}"), p] {
+        sandbox.write("seis.toml", format!("{ROCK}[model]\nspacing = 20\nnonlinloc = [{grids}]\n"));
+        sandbox.ok(words("locate . --picks picks.csv --calibrate velocities --out out"));
+        sandbox.ok(words("locate out/run.toml --picks picks.csv --out again"));
+        assert!(worst(&sandbox, "out") < 0.1 && worst(&sandbox, "again") < 0.1, "{grids}");
+    }
+}
+
+#[test]
+fn a_large_calibration_goes_into_a_file_beside_the_project() {
+    let sandbox = mine(6000.0, 0.0);
+    let path = |k: usize| format!("{{ from = [{}, 50, 60], vp = 6000 }}, ", 20.0 + 0.1 * k as f64);
+    let paths: String = (0..1100).map(path).collect();
+    sandbox
+        .write("seis.toml", format!("{ROCK}[[correction]]\nsensor = \"S3\"\npath = [{paths}]\n"));
+    sandbox.ok(words("locate . --picks picks.csv --out out"));
+    assert!(sandbox.read("out/run.toml").len() < 5000);
+    sandbox.ok(words("locate out/run.toml --picks picks.csv --out again"));
+    assert_eq!(sandbox.read("again/corrections.json").matches("from").count(), 1100);
+    assert_eq!(sandbox.read("again/events.csv"), sandbox.read("out/events.csv"));
+}
+
+#[test]
 fn picks_at_unlisted_sensors_are_named_even_when_nothing_is_located() {
     let sandbox = mine(6000.0, 0.0);
     let warnings = || sandbox.run(words("--quiet locate . --picks picks.csv --out out")).stderr;

@@ -2,12 +2,16 @@
 
 mod checks;
 mod inversion;
+mod surveys;
 
 use seis_core::{Invalid, Phase, Pick, Point, Progress, SensorId, Time, TravelTimes};
 
 use crate::{CorrectedTimes, Correction, Error, Locator, PathSpeeds};
 pub use checks::{SensorFault, Suspect, Wadati};
 use inversion::{Equations, Placed};
+pub use surveys::ShotError;
+#[cfg(feature = "learn")]
+pub(crate) use surveys::{Miss, wrong_survey};
 
 /// The picks of one event, and what is known of its source.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -30,6 +34,13 @@ impl<'a> Shot<'a> {
     /// A blast at a surveyed position.
     pub fn surveyed(picks: &'a [Pick], position: Point, time: Option<Time>) -> Self {
         Self { picks, position: Some(position), time }
+    }
+
+    pub(crate) fn check_all(shots: &[Self]) -> Result<(), Invalid> {
+        let mut all = shots.iter().filter_map(|shot| shot.position).flat_map(Point::to_array);
+        all.try_for_each(|x| {
+            Invalid::unless_finite("the position of a surveyed blast", x).map(drop)
+        })
     }
 }
 
@@ -107,9 +118,7 @@ impl Locator<'_> {
             )
             .into());
         }
-        for coordinate in shots.iter().filter_map(|shot| shot.position).flat_map(Point::to_array) {
-            Invalid::unless_finite("the position of a surveyed blast", coordinate)?;
-        }
+        Shot::check_all(shots)?;
         let mut model = CorrectedTimes::new(self.times(), &[])?;
         let place = |model: &CorrectedTimes<_>, before: &[Option<Placed>]| -> Vec<Option<Placed>> {
             let locator = self.in_model(model);

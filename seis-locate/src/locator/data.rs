@@ -69,7 +69,7 @@ pub(super) struct Data<'a> {
 impl<'a> Data<'a> {
     pub fn new(locator: &'a Locator<'_>, picks: &[Pick], master: Option<&Event>) -> Self {
         let (times, settings) = (locator.times(), &locator.settings);
-        let sensors = locator.directory.find_each(times.sensors(), picks);
+        let sensors = locator.sensors_of(picks);
         let epoch = picks.get(picks.len() / 2).map_or(Time::EPOCH, |pick| pick.time);
         let stated =
             |pick: &Pick| pick.uncertainty_s.filter(|sigma| sigma.is_finite() && *sigma > 0.0);

@@ -10,6 +10,7 @@ mod quality;
 mod refusal;
 mod search;
 mod settings;
+mod shots;
 mod unused;
 
 use std::fmt;
@@ -110,6 +111,11 @@ impl<'a> Locator<'a> {
 
     pub(crate) fn is_timed(&self, sensor: usize) -> bool {
         !self.untimed[sensor]
+    }
+
+    /// The index of each pick's sensor.
+    pub(crate) fn sensors_of(&self, picks: &[Pick]) -> Vec<Option<usize>> {
+        self.directory.find_each(self.times.sensors(), picks)
     }
 
     /// The model.

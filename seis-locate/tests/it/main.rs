@@ -4,6 +4,8 @@ mod calibration;
 mod common;
 mod eikonal;
 mod layers;
+#[cfg(feature = "learn")]
+mod learning;
 mod locator;
 mod memory;
 mod raster;
@@ -23,4 +25,9 @@ fn every_public_type_is_debug_send_and_sync() {
     shareable!(AmplitudeFit, BandAmplitude, ScanFindings, ScanMethod, ScanSettings, StackMaximum);
     shareable!(AmplitudeLocator, BackProjector);
     shareable!(CorrectedTimes<GridTimes>, Scanner);
+    shareable!(LearnedRock, LearnedTimes<GridTimes>, ShotError);
+    #[cfg(feature = "learn")]
+    {
+        shareable!(Audit, Learner, Lesson);
+    }
 }

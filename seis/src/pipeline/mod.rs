@@ -13,6 +13,8 @@ mod analysis;
 mod jobs;
 
 pub use analysis::chain::{loader, processor};
+pub use analysis::checks::check_catalogue;
+pub use analysis::locating::ShotTest;
 pub use analysis::method::DetectionMethod;
 pub use error::Error;
 pub use inputs::{
@@ -31,6 +33,7 @@ pub use jobs::export::{
 pub use jobs::greens::{GreensOptions, GreensSummary, greens};
 pub use jobs::hazard::{AreaHazard, HazardOptions, HazardSummary, hazard};
 pub use jobs::init::{InitOptions, InitSummary, init};
+pub use jobs::learn::{LearnOptions, LearnRecord, LearnSummary, learn};
 pub use jobs::locate::{LocateOptions, LocateSummary, locate};
 pub use jobs::mechanisms::{MtOptions, MtSummary, mt};
 pub use jobs::model::{ModelOptions, ModelSummary, ModelTables, model};
@@ -45,4 +48,5 @@ pub use jobs::stats::{
     AreaStatistics, ExcludedEvent, StatsOptions, StatsSummary, stats, stats_of_all,
 };
 pub use jobs::status::{StatePeriod, StatusHistory, StatusOptions, StatusSummary, status};
+pub use results::CatalogueChecks;
 pub use shard::Shard;

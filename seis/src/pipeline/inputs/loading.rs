@@ -8,6 +8,7 @@ use seis_io::sensors::Inventory;
 use seis_io::table::TableOptions;
 use seis_io::{Note, Problem, TomlFile};
 
+use super::learned;
 use super::project::{Project, table_options};
 use super::rock_checks::check_rock;
 use super::settings::{ProjectSettings, paths};
@@ -36,6 +37,7 @@ pub(crate) struct Loaded {
     pub(crate) file: TomlFile,
     pub(crate) settings: Option<ProjectSettings>,
     pub(crate) sensors: Option<SensorArray>,
+    learned: Option<seis_locate::LearnedRock>,
     /// The channels that have rows, even if those conflict.
     pub(crate) channels: BTreeSet<ChannelId>,
     pub(crate) notes: Vec<Note>,
@@ -53,6 +55,7 @@ impl Loaded {
             file,
             settings: None,
             sensors: None,
+            learned: None,
             channels: BTreeSet::new(),
             notes: Vec::new(),
             problems,
@@ -67,7 +70,11 @@ impl Loaded {
                 let wrong = super::settings::read_areas(&loaded.file, &settings.area).err();
                 loaded.problems.extend(wrong.into_iter().flat_map(seis_io::Error::into_each));
             }
-            loaded.sensors = loaded.read_sensors(&mut settings);
+            loaded.problems.extend(learned::read_corrections(&mut settings).err());
+            let rock = learned::read_rock(&settings);
+            loaded.learned = rock.map_err(|error| loaded.problems.push(error)).ok().flatten();
+            let sensors = loaded.read_sensors(&mut settings);
+            loaded.sensors = sensors.map(|sensors| learned::split_epochs(sensors, &settings));
             loaded.read_sites(&settings);
             loaded.note_layout(&settings);
             if let Self { file, sensors: Some(sensors), notes, problems, .. } = &mut loaded {
@@ -79,12 +86,12 @@ impl Loaded {
     }
 
     pub(crate) fn into_project(self) -> Result<Project, Error> {
-        let Self { file, settings, sensors, notes, problems, .. } = self;
+        let Self { file, settings, sensors, learned, notes, problems, .. } = self;
         seis_io::Error::all(problems)?;
         let (settings, sensors) = settings.zip(sensors).ok_or_else(|| {
             file.error_at("sensors", "there are no sensors; name a table or StationXML file")
         })?;
-        Ok(Project { settings, sensors, cache: paths::default_cache(), notes, file })
+        Ok(Project { settings, sensors, learned, cache: paths::default_cache(), notes, file })
     }
 
     fn read_sites(&mut self, settings: &ProjectSettings) {

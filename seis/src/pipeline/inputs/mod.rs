@@ -5,6 +5,7 @@ mod classifier;
 mod greens;
 mod guard;
 mod imported;
+mod learned;
 mod loading;
 mod memory;
 mod picks;
@@ -12,6 +13,7 @@ mod project;
 mod rock;
 mod rock_checks;
 mod settings;
+mod shots;
 mod site;
 mod travel;
 
@@ -29,6 +31,7 @@ pub use settings::{
     AreaSettings, BlastSettings, BodySettings, GreensSettings, LayerSettings, ModelSettings,
     ProjectSettings, SiteSettings, SphereSettings,
 };
+pub(crate) use shots::ShotLog;
 pub(crate) use site::Site;
 pub(crate) use travel::Tables;
 pub use travel::{locator, travel_times};

@@ -19,6 +19,8 @@ pub struct Project {
     pub settings: ProjectSettings,
     /// The sensors of all networks, with their responses.
     pub sensors: SensorArray,
+    /// The rock of the `learned` file.
+    pub learned: Option<seis_locate::LearnedRock>,
     /// Where travel times and Green's functions are kept: the user's cache folder until changed.
     pub cache: PathBuf,
     /// What was assumed to read the project, and what looks wrong in its array and its rock.
@@ -46,7 +48,14 @@ impl Project {
         let mut settings: ProjectSettings =
             file("sensors = []\nrock = { vp = 6000, vs = 3000 }")?.parse()?;
         (settings.rock, settings.home.sensors) = (rock, Some(sensors.clone()));
-        Ok(Self { settings, sensors, cache: default_cache(), notes: Vec::new(), file: file("")? })
+        Ok(Self {
+            settings,
+            sensors,
+            learned: None,
+            cache: default_cache(),
+            notes: Vec::new(),
+            file: file("")?,
+        })
     }
 
     /// The project file.

@@ -32,7 +32,12 @@ impl Project {
         }
         let mut model = RockModel::new(host, bodies);
         let grids = self.settings.model.as_ref().map_or(&[][..], |model| &model.nonlinloc);
-        model.gridded = super::imported::read_rock(grids, rock)?.map(|read| read.value);
+        let scales = self.settings.model.as_ref().map_or(&[][..], |model| &model.nonlinloc_scale);
+        let scale = |grid: usize| scales.get(grid).copied().unwrap_or(1.0);
+        // Without a grid of its own, S follows P in the host's ratio.
+        let (p, s) = (scale(0), scale(grids.len().saturating_sub(1)));
+        let read = super::imported::read_rock(grids, rock)?;
+        model.gridded = read.map(|read| read.value.scaled(p, s)).transpose()?;
         Ok(model)
     }
 

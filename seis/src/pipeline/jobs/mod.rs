@@ -9,6 +9,7 @@ pub(super) mod export;
 pub(super) mod greens;
 pub(super) mod hazard;
 pub(super) mod init;
+pub(super) mod learn;
 pub(super) mod locate;
 pub(super) mod mechanisms;
 pub(super) mod model;

@@ -55,3 +55,17 @@ pub(crate) const HAZARD_GRID: &str = "hazard_grid.csv";
 pub(crate) const HAZARD_VTK: &str = "hazard.vtk";
 /// The files of `seis hazard`.
 pub(crate) const HAZARD_FILES: [&str; 4] = [HAZARD_SUMMARY, HAZARD, HAZARD_GRID, HAZARD_VTK];
+
+pub(crate) const SENSOR_CHECKS: &str = "sensor_checks.csv";
+pub(crate) const SENSOR_FAULTS: &str = "sensor_faults.csv";
+pub(crate) const CHECK_SUMMARY: &str = "checks.json";
+/// The files of a catalogue's checks.
+pub(crate) const CHECKS: [&str; 3] = [SENSOR_CHECKS, SENSOR_FAULTS, CHECK_SUMMARY];
+
+pub(crate) const LESSON: &str = "learned.json";
+pub(crate) const SPEEDS: &str = "speeds.json";
+pub(crate) const SPEEDS_VTK: &str = "speeds.vtk";
+pub(crate) const LEARNED_ROCK: &str = "learned-rock.json";
+pub(crate) const SENSOR_TABLE: &str = "sensors.csv";
+/// The files of `seis learn`, besides a catalogue and its checks.
+pub(crate) const LEARNED: [&str; 5] = [LESSON, SPEEDS, SPEEDS_VTK, LEARNED_ROCK, SENSOR_TABLE];

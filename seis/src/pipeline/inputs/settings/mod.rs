@@ -7,6 +7,7 @@ mod home;
 mod layers;
 mod model;
 pub(super) mod paths;
+mod scaling;
 
 use std::path::{Path, PathBuf};
 
@@ -47,6 +48,11 @@ pub struct ProjectSettings {
     /// Waveform files, folders or globs.
     #[serde(default, deserialize_with = "one_or_many")]
     pub waveforms: Vec<PathBuf>,
+    /// The file in which `seis learn` left how the rock differs from the model, and how well that is known.
+    pub learned: Option<PathBuf>,
+    /// A JSON list of more `[[correction]]`s, as `run.toml` names when they are many. Opening the
+    /// project moves them into [`correction`](Self::correction).
+    pub corrections: Option<PathBuf>,
     /// Names, rates and dates for waveform files that lack them.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub import: Vec<ImportRule>,
@@ -130,6 +136,7 @@ impl ProjectSettings {
         used.format = Some(Self::FORMAT);
         let out = out.as_ref();
         std::fs::create_dir_all(out).map_err(|error| seis_io::Error::from(error).in_file(out))?;
+        used.spill_corrections(out)?;
         if used.sensors.is_empty() {
             used.sensors.extend(self.home.save_sensors(out)?);
         }
@@ -147,6 +154,27 @@ impl ProjectSettings {
         for (_, path) in self.paths_mut() {
             *path = paths::resolve(folder, path);
         }
+    }
+
+    /// Multiplies every P speed and every S speed: of the rock, its layers, its grids and its bodies.
+    ///
+    /// # Errors
+    /// No rock has the speeds that result.
+    pub fn scale_speeds(&mut self, vp_factor: f64, vs_factor: f64) -> Result<(), Invalid> {
+        let parts = (&mut self.rock, self.layers.as_mut(), self.model.as_mut());
+        scaling::scale_speeds(parts, [vp_factor, vs_factor])
+    }
+
+    /// Moves the corrections into a file in `folder`, if they are too many for a project file.
+    pub(crate) fn spill_corrections(&mut self, folder: &Path) -> Result<(), Error> {
+        /// More entries and paths than a person would read.
+        const MOST: usize = 1000;
+        if self.correction.iter().map(|one| 1 + one.path.len()).sum::<usize>() > MOST {
+            let path = folder.join("corrections.json");
+            seis_io::save_json(&path, &std::mem::take(&mut self.correction))?;
+            self.corrections = Some(path);
+        }
+        Ok(())
     }
 
     /// Every path, with its dotted key.
@@ -172,6 +200,8 @@ impl ProjectSettings {
             paths.extend(area.mesh.as_mut().map(|path| (format!("area.{i}.mesh"), path)));
         }
         paths.extend(self.sites.as_mut().map(|path| ("sites".to_owned(), path)));
+        paths.extend(self.learned.as_mut().map(|path| ("learned".to_owned(), path)));
+        paths.extend(self.corrections.as_mut().map(|path| ("corrections".to_owned(), path)));
         paths.extend(self.blasts.log.as_mut().map(|path| ("blasts.log".to_owned(), path)));
         paths
     }

@@ -21,6 +21,9 @@ pub struct ModelSettings {
     /// The headers of NonLinLoc model grids, P and optionally S, whose speeds replace the host's.
     #[serde(deserialize_with = "super::paths::one_or_many", skip_serializing_if = "Vec::is_empty")]
     pub nonlinloc: Vec<PathBuf>,
+    /// A factor for the speeds of each of those grids, as a calibration gives; by default 1.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub nonlinloc_scale: Vec<f64>,
     /// The bodies. Later ones overwrite earlier ones.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub body: Vec<BodySettings>,
@@ -57,8 +60,13 @@ impl ModelSettings {
         let spacing = self.spacing.and_then(|s| Invalid::unless_positive("spacing", s).err());
         let memory = self.memory_gb.and_then(|gb| Invalid::unless_positive("memory_gb", gb).err());
         let corners = self.min.zip(self.max).and_then(|(min, max)| check_corners(min, max).err());
+        let scale = |&by: &f64| Invalid::unless_within("nonlinloc_scale", by, 0.1, 10.0).err();
+        let unmatched = (self.nonlinloc_scale.len() > self.nonlinloc.len()).then(|| {
+            Invalid::new("nonlinloc_scale", "too long", "one factor for each `nonlinloc` grid")
+        });
         let own = spacing
             .into_iter()
+            .chain(self.nonlinloc_scale.iter().filter_map(scale).chain(unmatched))
             .chain(memory)
             .chain(corners)
             .map(|invalid| ("model".to_owned(), invalid));

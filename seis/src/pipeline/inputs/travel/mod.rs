@@ -5,14 +5,14 @@ mod tables;
 use std::sync::Arc;
 
 use seis_core::{Progress, StraightRays, TravelTimes};
-use seis_locate::{CorrectedTimes, LayeredTimes, Locator};
+use seis_locate::{CorrectedTimes, LayeredTimes, LearnedTimes, Locator};
 
 use crate::pipeline::error::Error;
 use crate::pipeline::inputs::project::Project;
 pub(crate) use tables::Tables;
 
 /// The travel times of a project: through its `[model]`, its `[layers]` or its uniform `[rock]`,
-/// with each `[[correction]]`. The tables of a 3-D model are solved once and mapped from the cache.
+/// with the `learned` rock and each `[[correction]]`. The tables of a 3-D model are solved once and mapped from the cache.
 ///
 /// # Errors
 /// The model is refused or too large for memory, or `progress` cancels.
@@ -27,6 +27,10 @@ pub fn travel_times(
             Arc::new(LayeredTimes::new(sensors, layers.layers(&project.settings.rock)?))
         }
         (None, None) => Arc::new(StraightRays::new(sensors, project.settings.rock)),
+    };
+    let times: Arc<dyn TravelTimes> = match &project.learned {
+        Some(rock) => Arc::new(LearnedTimes::new(times, rock.clone(), progress)?),
+        None => times,
     };
     if project.settings.correction.is_empty() {
         return Ok(times);

@@ -3,18 +3,19 @@
 mod calibration;
 mod stations;
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use seis_core::{Event, Invalid, Origin, Pick, Progress, Rejection, RejectionKind, parallel};
+use seis_core::{Event, Invalid, Origin, Point, Progress, Rejection};
 use seis_io::Note;
 use seis_io::catalogue::EventPicks;
-use seis_locate::{Calibration, Locator, Refusal, Suspect, Unknowns, Wadati, unused_picks};
+use seis_locate::{Calibration, Locator, Shot, Suspect, Unknowns, Wadati, unused_picks};
 
+use crate::pipeline::analysis::checks::check_with;
+use crate::pipeline::analysis::locating::{ShotTest, drop_repeats, locate_all, shot_tests};
 use crate::pipeline::error::Error;
-use crate::pipeline::inputs::{Inputs, Project, locator, travel_times};
-use crate::pipeline::results::{CATALOGUE, ResultsFolder};
-use calibration::Survey;
+use crate::pipeline::inputs::{Inputs, Project, ShotLog, locator, travel_times};
+use crate::pipeline::results::{CATALOGUE, CHECKS, CatalogueChecks, ResultsFolder};
 
 const STATIONS: &str = "stations.csv";
 
@@ -24,7 +25,8 @@ const STATIONS: &str = "stations.csv";
 pub struct LocateOptions {
     /// What to estimate first. The result replaces the project's corrections, and scales its speeds.
     pub calibrate: Option<Unknowns>,
-    /// A table of `event, east_m, north_m, up_m`: the surveyed positions of some of the events.
+    /// The surveyed positions of some of the events: a table of `east_m, north_m, up_m`, with each
+    /// one's `event` or its `time` to the second or the minute.
     pub blasts: Option<PathBuf>,
     /// Whether that table's `time` is the firing time by the sensors' clock.
     pub exact_times: bool,
@@ -51,7 +53,12 @@ pub struct LocateSummary {
     /// The calibration, if one was asked for.
     pub calibration: Option<Calibration>,
     /// For each surveyed blast that was located like any event, its name and its error in metres.
+    /// A calibration that has used its survey has no part in that error.
     pub blast_errors_m: Vec<(String, f64)>,
+    /// The test of each surveyed blast, if there was a calibration.
+    pub shots: Vec<ShotTest>,
+    /// What the catalogue says about its sensors and its errors.
+    pub checks: CatalogueChecks,
 }
 
 /// Locates each event of a picks file, and writes the catalogue and `stations.csv` into `out`. A
@@ -71,28 +78,47 @@ pub fn locate(
     let (mut notes, mut rejected) = (Vec::new(), Vec::new());
     let mut groups = project.read_picks(&picks)?.noting(&mut notes);
     groups.iter_mut().for_each(|group| drop_repeats(group, &mut rejected));
-    let survey = Survey::read(project, options, &groups, &mut notes)?;
-    let mut files = [&CATALOGUE[..], &[STATIONS]].concat();
+    let log = ShotLog::read(project, options.blasts.as_deref(), options.exact_times, &mut notes)?;
+    let mut files = [&CATALOGUE[..], &CHECKS, &[STATIONS]].concat();
     files.extend(options.calibrate.map(|_| calibration::FILE));
+    let mut project = project.clone();
+    let mut found = Vec::new();
+    if !log.shots.is_empty() {
+        let times = travel_times(&project, progress)?;
+        let locator = locator(&project, &*times)?;
+        found = log.find(&groups, &locator)?;
+        notes.extend(log.note_missing(&found));
+        let matched = log.shots.iter().zip(&found).filter(|pair| pair.1.is_some());
+        let side = &mut project.settings.locate.mirror_side;
+        *side = side.or(locator.side_of(matched.map(|pair| pair.0.position)));
+    }
+    let mut all = log.apply(&found, &groups);
     let folder = ResultsFolder::create(out, &inputs, &files)?;
 
-    let mut project = project.clone();
-    let (mut calibration, mut suspects) = (None, None);
+    let (mut calibration, mut suspects, mut shots) = (None, None, Vec::new());
     if let Some(unknowns) = options.calibrate {
         project.settings.correction.clear();
         let times = travel_times(&project, progress)?;
         let locator = locator(&project, &*times)?;
         let before = locate_all(&groups, |_, picks| locator.locate(picks), progress)?.0;
         suspects = Some(Suspect::find(&before, &*times));
-        let found = locator.calibrate(&survey.shots(&groups), unknowns, progress)?;
-        calibration = Some(calibration::apply(found, &mut project.settings)?);
+        let errors = locator.test_surveys(&all, unknowns, progress)?;
+        for error in errors.iter().filter(|error| error.set_aside) {
+            all[error.index] = Shot::unknown(&groups[error.index].picks);
+        }
+        shots = shot_tests(&log, &found, &groups, &errors);
+        let fitted = locator.calibrate(&all, unknowns, progress)?;
+        calibration = Some(calibration::apply(fitted, &mut project.settings)?);
         calibration::write(&project.settings, &folder)?;
     }
 
     let times = travel_times(&project, progress)?;
     let locator = locator(&project, &*times)?;
-    let master =
-        options.master.as_ref().map(|name| master(name, &groups, &survey, &locator)).transpose()?;
+    let surveys: BTreeMap<&str, Point> = (groups.iter().zip(&all))
+        .filter_map(|(group, shot)| Some((&*group.event, shot.position?)))
+        .collect();
+    let master = options.master.as_ref();
+    let master = master.map(|name| self::master(name, &groups, &surveys, &locator)).transpose()?;
     let (mut events, refused) = match &master {
         None => locate_all(&groups, |_, picks| locator.locate(picks), progress)?,
         Some(master) => locate_all(
@@ -111,14 +137,27 @@ pub fn locate(
     let suspects = suspects.unwrap_or_else(|| Suspect::find(&events, &*times));
     let wadati = Wadati::fit(groups.iter().map(|group| &group.picks[..]));
     let model_vp_vs = stations::model_vp_vs(&events, &*times);
-    let error = |event: &Event| {
-        Some((event.name.clone(), survey.position(&event.name)?.distance(event.origin.position)))
+    let blast_errors_m = if calibration.is_some() {
+        let believed = shots.iter().filter(|shot| !shot.set_aside);
+        believed.filter_map(|shot| Some((shot.event.clone(), shot.error_m?))).collect()
+    } else {
+        // A master event is put at its survey, which tests nothing.
+        let others = events.iter().filter(|event| Some(&event.name) != options.master.as_ref());
+        let error = |event: &Event| {
+            Some((event.name.clone(), surveys.get(&*event.name)?.distance(event.origin.position)))
+        };
+        others.filter_map(error).collect()
     };
-    let blast_errors_m = events.iter().filter_map(error).collect();
+    let mut checks = check_with(&project, &*times, &events)?;
+    if master.is_some() {
+        // Errors relative to a master event leave out, on purpose, what that test looks for.
+        (checks.errors_too_small, checks.notices) = (None, Vec::new());
+    }
     project.settings.locate = locator.settings().clone();
     stations::write(&folder.file(STATIONS), &events, &suspects)?;
     folder.write(&project.settings, &mut events, &rejected)?;
     folder.retire()?;
+    checks.write(&folder)?;
     Ok(LocateSummary {
         events,
         rejected,
@@ -128,49 +167,16 @@ pub fn locate(
         suspects,
         calibration,
         blast_errors_m,
+        shots,
+        checks,
     })
-}
-
-/// The events that `one` locates, in order of time, and the reasons for the rest.
-fn locate_all(
-    groups: &[EventPicks],
-    one: impl Fn(&str, &mut [Pick]) -> Result<Origin, Refusal> + Sync,
-    progress: &dyn Progress,
-) -> Result<(Vec<Event>, Vec<Rejection>), Error> {
-    let event = |group: &EventPicks| {
-        let mut picks = group.picks.clone();
-        let mut event = Event::new(one(&group.event, &mut picks)?);
-        (event.name, event.picks) = (group.event.clone(), picks);
-        Ok::<_, Refusal>(event)
-    };
-    let (mut events, mut refused) = (Vec::new(), Vec::new());
-    for batch in groups.chunks(64 * parallel::threads()) {
-        for (group, result) in batch.iter().zip(parallel::map(batch, event)) {
-            match result {
-                Ok(event) => events.push(event),
-                Err(refusal) => {
-                    let mut rejection = Rejection::new(
-                        RejectionKind::Event,
-                        &group.event,
-                        refusal.reason(),
-                        refusal.to_string(),
-                    );
-                    rejection.time = group.picks.iter().map(|pick| pick.time).min();
-                    refused.push(rejection);
-                }
-            }
-        }
-        progress.report("locating", (events.len() + refused.len()) as u64, groups.len() as u64)?;
-    }
-    events.sort_by(|a, b| (a.origin.time, &a.name).cmp(&(b.origin.time, &b.name)));
-    Ok((events, refused))
 }
 
 /// The master event: at its surveyed position, or else where its own picks put it.
 fn master(
     name: &str,
     groups: &[EventPicks],
-    survey: &Survey,
+    surveys: &BTreeMap<&str, Point>,
     locator: &Locator,
 ) -> Result<Event, Error> {
     let group = groups.iter().find(|group| group.event == name);
@@ -182,23 +188,11 @@ fn master(
     let mut origin = located.map_err(|refusal| {
         Invalid::new("the master event", name, format!("one that can be located ({refusal})"))
     })?;
-    if let Some(position) = survey.position(name) {
+    if let Some(&position) = surveys.get(name) {
         origin = Origin::new(origin.time, position);
         origin.method = Some("surveyed".to_owned());
     }
     let mut event = Event::new(origin);
     (event.name, event.picks) = (name.to_owned(), picks);
     Ok(event)
-}
-
-/// Keeps the first row of each sensor and phase, and tells of the others. Rows that are switched off do not count.
-fn drop_repeats(group: &mut EventPicks, rejected: &mut Vec<Rejection>) {
-    let mut seen = BTreeSet::new();
-    let repeats = group.picks.extract_if(.., |pick| {
-        !pick.is_switched_off() && !seen.insert((pick.sensor.clone(), pick.phase))
-    });
-    rejected.extend(repeats.map(|pick| {
-        let detail = format!("{} of event {} has an earlier row, which was kept; delete one, or set its `used` to false", pick.phase, group.event);
-        Rejection::new(RejectionKind::Pick, &pick.sensor, "duplicate", detail).at(pick.time)
-    }));
 }

@@ -12,11 +12,12 @@ use crate::chain::blocks::analyse_all;
 use crate::chain::coverage::{self, Coverage};
 use crate::chain::grid::BlockGrid;
 use crate::chain::spans::Spans;
+use crate::pipeline::analysis::checks::Sample;
 use crate::pipeline::analysis::method::{DetectionMethod, Prepare};
 use crate::pipeline::error::Error;
 use crate::pipeline::inputs::{Inputs, Project};
 use crate::pipeline::results::{
-    AVAILABILITY, CATALOGUE, LargestSpectra, RESPONSES, ResultsFolder, SPECTRA,
+    AVAILABILITY, CATALOGUE, CHECKS, LargestSpectra, RESPONSES, ResultsFolder, SPECTRA,
 };
 use crate::pipeline::shard::Shard;
 
@@ -64,6 +65,34 @@ pub(super) fn run(
     shard: Option<Shard>,
     progress: &dyn Progress,
 ) -> Result<ProcessSummary, Error> {
+    run_part(method, prepare, project, Part::Own(out, shard), progress)
+}
+
+/// As [`process`], for the time `span`, into a folder that the caller holds.
+pub(crate) fn process_into(
+    project: &Project,
+    folder: &ResultsFolder,
+    span: TimeSpan,
+    progress: &dyn Progress,
+) -> Result<ProcessSummary, Error> {
+    let method = DetectionMethod::Process;
+    run_part(method.name(), method.prepare(), project, Part::Lent(folder, span), progress)
+}
+
+/// Where a run writes, and which part of the time it does.
+#[derive(Clone, Copy)]
+enum Part<'a> {
+    Own(&'a Path, Option<Shard>),
+    Lent(&'a ResultsFolder, TimeSpan),
+}
+
+fn run_part(
+    method: &str,
+    prepare: Prepare,
+    project: &Project,
+    place: Part<'_>,
+    progress: &dyn Progress,
+) -> Result<ProcessSummary, Error> {
     let archive = project.archive(progress)?;
     let recordings = archive.recordings();
     let recorded = coverage::recorded(&recordings);
@@ -71,24 +100,37 @@ pub(super) fn run(
     let Some(rate_hz) = coverage.typical_rate_hz(&recordings) else {
         return Err(project.error_at("waveforms", why_no_data(&archive, &coverage)));
     };
-    let files = [&CATALOGUE[..], &[AVAILABILITY, SPECTRA, RESPONSES]].concat();
-    let folder = ResultsFolder::create(out, &Inputs::of(project), &files)?;
+    let files = [&CATALOGUE[..], &CHECKS, &[AVAILABILITY, SPECTRA, RESPONSES]].concat();
+    let made;
+    let (folder, shard) = match place {
+        Part::Own(out, shard) => {
+            made = ResultsFolder::create(out, &Inputs::of(project), &files)?;
+            (&made, shard)
+        }
+        Part::Lent(folder, _) => (folder, None),
+    };
     let (analysis, settings) = prepare(project, rate_hz, progress)?;
     let grid = analysis.grid();
 
     let all = grid.covering(&coverage.network);
-    let span = share(grid, &all, shard.unwrap_or_default());
+    let span = match place {
+        Part::Own(..) => share(grid, &all, shard.unwrap_or_default()),
+        Part::Lent(_, span) => span,
+    };
     let slack_s = grid.slack_s;
     let mut part = shard.map(|shard| {
         ShardFile::new(method, shard, &settings, &project.sensors, &recorded, span, slack_s)
     });
-    merge::unmark(&folder)?;
+    merge::unmark(folder)?;
     folder.sweep();
-    let catalogue =
-        Catalogue { folder: &folder, settings: &settings, coverage: &coverage, span, slack_s };
+    let catalogue = Catalogue { folder, settings: &settings, coverage: &coverage, span, slack_s };
     let mut largest = LargestSpectra::default();
-    let processed = catalogue.write(|add| {
-        let mut add = |block: Findings| {
+    let mut sample = Sample::default();
+    let mut processed = catalogue.write(&mut sample, |add| {
+        let mut add = |mut block: Findings| {
+            if let Part::Lent(..) = place {
+                block.events.retain(|event| span.contains(event.origin.time));
+            }
             part.iter_mut().for_each(|part| part.blocks.push(block.events.clone()));
             add(block.events, &mut |admitted| {
                 largest.offer(admitted, block.spectra.clone());
@@ -104,9 +146,10 @@ pub(super) fn run(
     folder.retire_but_spectra()?;
     largest.save(folder.path())?;
     if shard.is_none() {
-        crate::pipeline::jobs::stats::write_responses(&folder)?;
+        crate::pipeline::jobs::stats::write_responses(folder)?;
+        processed.checks = Some(sample.check_into(project, folder, progress)?);
     }
-    part.map(|part| part.write(&folder)).transpose()?;
+    part.map(|part| part.write(folder)).transpose()?;
     Ok(processed)
 }
 

@@ -6,9 +6,10 @@ use super::availability::{Availability, availability, write_availability};
 use crate::chain::coverage::Coverage;
 use crate::chain::ledger::{self, Roster};
 use crate::chain::spans::Spans;
+use crate::pipeline::analysis::checks::Sample;
 use crate::pipeline::error::Error;
 use crate::pipeline::inputs::ProjectSettings;
-use crate::pipeline::results::ResultsFolder;
+use crate::pipeline::results::{CatalogueChecks, ResultsFolder};
 
 /// What a run found, as written to its folder.
 #[derive(Debug, Clone, PartialEq)]
@@ -22,6 +23,8 @@ pub struct ProcessSummary {
     pub availability: Vec<Availability>,
     /// The seconds in which any channel recorded.
     pub recorded_s: f64,
+    /// What the catalogue says about its sensors and its errors; `None` for a shard or a live run.
+    pub checks: Option<CatalogueChecks>,
 }
 
 /// Takes the events of one block after another, and shows those that are new under their names.
@@ -39,8 +42,10 @@ pub(super) struct Catalogue<'a> {
 
 impl Catalogue<'_> {
     /// Writes the events as `produce` adds them, and then the rejections that it returns.
+    /// Some of them stay in `sample`, with their picks.
     pub fn write(
         self,
+        sample: &mut Sample,
         produce: impl FnOnce(AddBlock<'_>) -> Result<Vec<Rejection>, Error>,
     ) -> Result<ProcessSummary, Error> {
         let Self { folder, settings, coverage, span, slack_s } = self;
@@ -48,6 +53,7 @@ impl Catalogue<'_> {
         folder.stream_events(settings, |write| {
             let mut write = |event: &mut Event| {
                 write(event)?;
+                sample.add(event);
                 event.picks = Vec::new();
                 // The original's small allocations lie between waveform buffers, and would keep
                 // the allocator from using that space again.
@@ -79,6 +85,6 @@ impl Catalogue<'_> {
         folder.write_rest(settings, &rejected)?;
         write_availability(folder, &availability)?;
         let recorded_s = coverage.network.within(span).collect::<Spans>().seconds();
-        Ok(ProcessSummary { events, rejected, availability, recorded_s })
+        Ok(ProcessSummary { events, rejected, availability, recorded_s, checks: None })
     }
 }

@@ -11,8 +11,9 @@ use seis_source::EventSpectra;
 use super::catalogue::{Catalogue, ProcessSummary};
 use crate::chain::coverage::{Coverage, Recorded};
 use crate::chain::spans::Spans;
+use crate::pipeline::analysis::checks::Sample;
 use crate::pipeline::error::{Error, refusal};
-use crate::pipeline::inputs::{Inputs, ProjectSettings};
+use crate::pipeline::inputs::{Inputs, Project, ProjectSettings};
 use crate::pipeline::results::{LargestSpectra, ResultsFolder, stored_spectra};
 use crate::pipeline::shard::Shard;
 
@@ -151,7 +152,8 @@ pub fn merge(
     let catalogue =
         Catalogue { folder: &folder, settings: &settings, coverage: &coverage, span, slack_s };
     let mut largest = LargestSpectra::default();
-    let merged = catalogue.write(|add| {
+    let mut sample = Sample::default();
+    let mut merged = catalogue.write(&mut sample, |add| {
         let mut rejected = Vec::new();
         for (from, part) in shards.into_values() {
             let mut spectra = stored_spectra(from);
@@ -169,6 +171,12 @@ pub fn merge(
     folder.retire_but_spectra()?;
     largest.save(folder.path())?;
     crate::pipeline::jobs::stats::write_responses(&folder)?;
+    // The checks alone need the project's files, which a merge may have to do without.
+    let project = Project::open(folder.file("run.toml"));
+    match project.and_then(|project| sample.check_into(&project, &folder, progress)) {
+        Err(Error::Cancelled(cancelled)) => return Err(cancelled.into()),
+        checks => merged.checks = checks.ok(),
+    }
     Ok(merged)
 }
 

@@ -11,6 +11,7 @@ mod tests;
 mod watch;
 
 pub use availability::Availability;
+pub(super) use batch::process_into;
 pub use batch::{ProcessOptions, process};
 pub use catalogue::ProcessSummary;
 pub use merge::merge;

@@ -287,6 +287,7 @@ impl<'a> Watcher<'a> {
         seis_io::save_with(folder.file(QUAKEML), quakeml)?;
         events.iter_mut().for_each(|event| event.picks = Vec::new());
         Ok(ProcessSummary {
+            checks: None,
             events,
             rejected,
             availability,

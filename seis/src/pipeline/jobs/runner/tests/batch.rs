@@ -146,7 +146,7 @@ fn an_event_that_a_later_block_finds_is_written_in_its_turn() {
         Catalogue { folder: &folder, settings, coverage, span: TimeSpan::ALL, slack_s: 0.05 };
     let event = |seconds: &f64| Event::new(Origin::new(at(*seconds), Point::default()));
     let blocks = [&[1.0, 1.99][..], &[1.96, 1.99, 3.0], &[3.01], &[7.0]];
-    let found = catalogue.write(|add| {
+    let found = catalogue.write(&mut Default::default(), |add| {
         blocks.iter().try_for_each(|block| add(block.iter().map(event).collect(), &mut |_| ()))?;
         Ok(Vec::new())
     });
