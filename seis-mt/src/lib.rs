@@ -21,6 +21,8 @@ pub use amplitude::{PulseArea, invert_amplitudes};
 pub use error::Error;
 pub use recordings::Recordings;
 pub use seis_core;
-pub use sensors::{SensorCalibration, calibrate_sensors, check_first_motions};
+pub use sensors::{
+    FrameMismatch, SensorCalibration, calibrate_sensors, check_first_motions, frame_mismatch,
+};
 pub use settings::MtSettings;
 pub use solution::{MtSolution, PulseAreaFit, WaveformFit};

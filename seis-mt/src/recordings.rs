@@ -21,6 +21,8 @@ use crate::{Error, MtSettings};
 pub struct Recordings {
     pub(crate) event: String,
     pub(crate) origin: Origin,
+    /// The corner frequency that the catalogue gives.
+    pub(crate) listed_corner_hz: Option<f64>,
     pub(crate) rock: Rock,
     pub(crate) sites: Vec<Site>,
     pub(crate) settings: MtSettings,
@@ -114,6 +116,7 @@ impl Recordings {
         let mut recordings = Self {
             event: event.name.clone(),
             origin: event.origin.clone(),
+            listed_corner_hz: event.source.corner.map(f64::from),
             rock,
             sites: Vec::new(),
             settings: settings.clone(),

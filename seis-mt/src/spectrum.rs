@@ -31,6 +31,7 @@ pub(crate) struct Spectra {
     s_time_s: f64,
     /// Three quarters of the channels can serve a band up to here.
     top_hz: f64,
+    listed_corner_hz: Option<f64>,
 }
 
 impl Spectra {
@@ -44,7 +45,7 @@ impl Spectra {
             .motions()
             .map(|(site, motion)| smoothed(site, motion, s_time_s, q))
             .collect();
-        Ok(Self { channels, s_time_s, top_hz })
+        Ok(Self { channels, s_time_s, top_hz, listed_corner_hz: recordings.listed_corner_hz })
     }
 
     /// The mean spectrum, in which every channel has the same total power.
@@ -71,10 +72,17 @@ impl Spectra {
         (0..).map_while(rung).collect()
     }
 
+    /// The event's corner. That of the catalogue serves where the stack shows no signal, as when the
+    /// time before P holds an earlier event.
+    pub fn corner_hz(&self) -> Result<f64, Error> {
+        let listed = self.listed_corner_hz.filter(|hz| hz * self.s_time_s > 0.5);
+        self.fitted_corner_hz().or_else(|error| Ok(listed.ok_or(error)?.min(2.0 * self.top_hz)))
+    }
+
     /// The corner of the Brune spectrum that fits the stack best.
     ///
     /// Weak bins count less, so the answer is near the peak of velocity whatever the fall-off beyond it.
-    pub fn corner_hz(&self) -> Result<f64, Error> {
+    fn fitted_corner_hz(&self) -> Result<f64, Error> {
         let stack = self.stack();
         let excess = |bin: &Bin| bin.signal - bin.noise;
         let detected: Vec<f64> =

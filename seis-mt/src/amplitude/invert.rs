@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use seis_core::solve::{MAD_TO_SIGMA, median, quantile};
+use seis_core::solve::{Cholesky, MAD_TO_SIGMA, median, quantile};
 use seis_core::{
     Constraint, InversionMethod, MechanismQuality, MomentTensor, Phase, Polarity, SensorId,
 };
@@ -15,6 +15,12 @@ use crate::{Error, MtSettings, MtSolution, PulseAreaFit};
 const HUBER: f64 = 1.5;
 /// Residuals beyond this many standard deviations are left out.
 const OUTLIER: f64 = 5.0;
+
+/// A whole sensor is left out if its amplitudes miss the others' tensor by this many standard
+/// deviations, as a root mean square. So many go at most, and so many always stay.
+const FAULTY: f64 = 3.0;
+const MOST_FAULTY: usize = 4;
+const KEPT_SENSORS: usize = 8;
 
 /// The tensor that best predicts `amplitudes`, with its quality and errors.
 ///
@@ -60,8 +66,11 @@ pub fn invert_amplitudes(
         amplitudes.len(),
         unknowns(constraint),
     )?;
-    let weights =
-        if settings.equal_weights { equal } else { robust_weights(amplitudes, constraint)? };
+    let weights = if settings.equal_weights {
+        equal
+    } else {
+        weights_of_sound_sensors(amplitudes, constraint)?
+    };
     let sensors = by_sensor(amplitudes, &weights);
     let tensor =
         sensors.iter().copied().sum::<System>().solve(constraint, None).ok_or(Error::Singular)?;
@@ -105,17 +114,75 @@ pub(crate) fn typical_nm(amplitudes: &[PulseArea]) -> Option<f64> {
     quantile(radiated, 0.75).filter(|&typical| typical > 0.0)
 }
 
-/// Inverse variances, lowered for large residuals by iteration.
-pub(crate) fn robust_weights(
-    amplitudes: &[PulseArea],
-    constraint: Constraint,
-) -> Result<Vec<f64>, Error> {
+/// The standard deviation of each amplitude, from its noise and the model's error.
+fn sigmas(amplitudes: &[PulseArea]) -> Result<Vec<f64>, Error> {
     let typical_nm = typical_nm(amplitudes).ok_or(Error::NoSignal)?;
     // An amplitude far above the typical is given an error to match, so that a wrong gain cannot rule the fit.
     let sigma = |a: &PulseArea| {
         a.sigma_m_s.hypot(MODEL_ERROR * (typical_nm * a.spreading).max(a.area_m_s.abs() / 3.0))
     };
-    let sigmas: Vec<f64> = amplitudes.iter().map(sigma).collect();
+    Ok(amplitudes.iter().map(sigma).collect())
+}
+
+/// [`robust_weights`], with none for the sensors that disagree with the rest as a whole.
+///
+/// The six amplitudes of a turned sensor pull the tensor their way together, until none is an outlier by itself.
+fn weights_of_sound_sensors(
+    amplitudes: &[PulseArea],
+    constraint: Constraint,
+) -> Result<Vec<f64>, Error> {
+    let (mut kept, mut faulty) = (amplitudes.to_vec(), Vec::new());
+    let mut weights = robust_weights(&kept, constraint)?;
+    while faulty.len() < MOST_FAULTY
+        && let Some(worst) = worst_sensor(&kept, &weights)
+    {
+        kept.retain(|amplitude| amplitude.channel.sensor != worst);
+        weights = robust_weights(&kept, constraint)?;
+        faulty.push(worst);
+    }
+    let mut weights = weights.into_iter();
+    let weight =
+        |a: &PulseArea| if faulty.contains(&a.channel.sensor) { None } else { weights.next() };
+    Ok(amplitudes.iter().map(weight).map(|weight| weight.unwrap_or(0.0)).collect())
+}
+
+/// The sensor with several amplitudes that the others' tensor misses most, if that is by more than [`FAULTY`].
+fn worst_sensor(amplitudes: &[PulseArea], weights: &[f64]) -> Option<SensorId> {
+    let sigmas = sigmas(amplitudes).ok()?;
+    let mut sensors: BTreeMap<&SensorId, (Vec<usize>, System)> = BTreeMap::new();
+    for (index, a) in amplitudes.iter().enumerate() {
+        let (own, system) = sensors.entry(&a.channel.sensor).or_default();
+        own.push(index);
+        *system =
+            [*system, System::equation(a.row(), a.area_m_s, weights[index])].into_iter().sum();
+    }
+    let disagreement = |(&id, (own, _)): (&&SensorId, &(Vec<usize>, System))| {
+        let rest: System =
+            sensors.iter().filter(|other| *other.0 != id).map(|other| other.1.1).sum();
+        let normal = Cholesky::new(&rest.gram).filter(|_| own.len() > 1)?;
+        let tensor = MomentTensor::from_ned(normal.solve(&rest.right));
+        let residual = |i: usize| amplitudes[i].area_m_s - amplitudes[i].predicted_m_s(&tensor);
+        let others = (0..amplitudes.len()).filter(|i| !own.contains(i));
+        let scale = MAD_TO_SIGMA * median(others.map(|i| residual(i).abs() / sigmas[i]))?;
+        let square = |&i: &usize| {
+            let row = amplitudes[i].row();
+            let predicted: f64 = normal.solve(&row).iter().zip(row).map(|(a, b)| a * b).sum();
+            // One wild amplitude is an outlier, and no fault of its sensor.
+            let variance = scale.max(1.0).powi(2) * (sigmas[i].powi(2) + predicted);
+            (residual(i).powi(2) / variance).min(OUTLIER * OUTLIER)
+        };
+        Some((id.clone(), (own.iter().map(square).sum::<f64>() / own.len() as f64).sqrt()))
+    };
+    let worst = sensors.iter().filter_map(disagreement).max_by(|a, b| a.1.total_cmp(&b.1))?;
+    (sensors.len() > KEPT_SENSORS && worst.1 > FAULTY).then_some(worst.0)
+}
+
+/// Inverse variances, lowered for large residuals by iteration.
+pub(crate) fn robust_weights(
+    amplitudes: &[PulseArea],
+    constraint: Constraint,
+) -> Result<Vec<f64>, Error> {
+    let sigmas = sigmas(amplitudes)?;
     let mut weights: Vec<f64> = sigmas.iter().map(|sigma| sigma.powi(-2)).collect();
     // Outliers are judged against the full tensor where the data allow, lest a constraint make its own.
     let judge = if amplitudes.len() >= 2 * unknowns(Constraint::Full) {

@@ -2,23 +2,20 @@
 
 use seis_core::solve::{Cholesky, binomial_surprise, median};
 use seis_core::{
-    Event, FaultKind, MomentTensor, Phase, Point, Polarity, Sensor, SensorCheck, Time, TravelTimes,
-    Vector, Verdict,
+    Event, FaultKind, MomentTensor, Point, Sensor, SensorCheck, Time, TravelTimes, Verdict,
 };
 
 use super::epochs::{epoch, independence, runs};
+use super::onsets::{Onset, onsets, sample};
 use crate::inversion::System;
 
-/// Of a longer catalogue, this many events are taken, evenly through it.
-const MOST_EVENTS: usize = 1500;
 /// A first motion is predicted from at least this many others.
 const FEWEST_OTHERS: usize = 7;
 /// The tensor is fitted to signs of ±1. It is held towards zero with the weight of this many of
 /// them, and predicts a sign where it gives at least this much.
 const DAMPING: f64 = 0.1;
 const CLEAR: f64 = 0.5;
-/// A P wave that moves the ground along a line this well, and within this angle of its ray, agrees with the table.
-const LEAST_RECTILINEARITY: f64 = 0.8;
+/// A P wave that moves the ground within this angle of its ray agrees with the table.
 const MOST_DEVIATION_DEG: f64 = 25.0;
 /// A sensor passes if this part of its votes agree, and fails if this part disagree.
 const MAJORITY: f64 = 0.7;
@@ -36,14 +33,6 @@ struct Vote {
     angle_deg: Option<f64>,
 }
 
-/// One P pick with its ray.
-struct Onset {
-    sensor: usize,
-    takeoff: Vector,
-    sign: Option<f64>,
-    deviation_deg: Option<f64>,
-}
-
 /// Tests each sensor's polarity and orientation with the picks of located events.
 ///
 /// Polarity: the first motions of the other sensors give a rough mechanism, which predicts this one's.
@@ -54,18 +43,15 @@ struct Onset {
 /// Every sensor gets a verdict of each of the two kinds, or several if it changed among the events.
 pub fn check_first_motions(events: &[Event], times: &dyn TravelTimes) -> Vec<SensorCheck> {
     let sensors = times.sensors();
-    let mut events: Vec<&Event> = events.iter().collect();
-    events.sort_by_key(|event| event.origin.time);
-    let chosen = events.iter().step_by(events.len().div_ceil(MOST_EVENTS).max(1));
     let events: Vec<(&Event, Vec<Onset>)> =
-        chosen.map(|&event| (event, onsets(event, times))).collect();
+        sample(events).into_iter().map(|event| (event, onsets(event, times))).collect();
 
     let places: Vec<(Point, MomentTensor)> =
         events.iter().map(|(event, _)| (event.origin.position, MomentTensor::default())).collect();
     let mut votes = vec![Vec::new(); sensors.len()];
     for ((event, onsets), weight) in events.iter().zip(independence(&places, sensors)) {
-        for onset in onsets.iter().filter(|onset| onset.deviation_deg.is_some()) {
-            let (time, angle_deg) = (event.origin.time, onset.deviation_deg);
+        for onset in onsets.iter().filter(|onset| onset.line.is_some()) {
+            let (time, angle_deg) = (event.origin.time, onset.deviation_deg());
             let agrees = angle_deg <= Some(MOST_DEVIATION_DEG);
             votes[onset.sensor].push(Vote { time, agrees, weight, angle_deg });
         }
@@ -101,26 +87,6 @@ pub fn check_first_motions(events: &[Event], times: &dyn TravelTimes) -> Vec<Sen
     checks.append(&mut polarities);
     checks.sort_by(|a, b| (&a.sensor, a.fault, a.start).cmp(&(&b.sensor, b.fault, b.start)));
     checks
-}
-
-fn onsets(event: &Event, times: &dyn TravelTimes) -> Vec<Onset> {
-    let onset = |pick: &seis_core::Pick| {
-        let sensor = times.sensors().find(&pick.sensor, pick.time)?;
-        // On the ground, motion need not follow the ray.
-        let line = pick.polarization.filter(|line| {
-            line.rectilinearity >= LEAST_RECTILINEARITY && !times.sensors()[sensor].free_surface
-        });
-        let sign =
-            pick.polarity.map(|sense| if sense == Polarity::Compression { 1.0 } else { -1.0 });
-        let wanted = sign.is_some() || line.is_some();
-        let ray = wanted.then(|| times.ray(sensor, Phase::P, event.origin.position))??;
-        let deviation_deg =
-            line.map(|line| line.axis().dot(ray.arrival).abs().min(1.0).acos().to_degrees());
-        Some(Onset { sensor, takeoff: ray.takeoff, sign, deviation_deg })
-    };
-    let picks =
-        event.picks.iter().filter(|pick| pick.phase == Phase::P && pick.used != Some(false));
-    picks.filter_map(onset).collect()
 }
 
 /// The tensor that fits the signs of the trusted onsets, and for each sensor whose sign the others

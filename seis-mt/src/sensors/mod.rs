@@ -3,8 +3,10 @@
 mod calibrate;
 mod epochs;
 mod first_motions;
+mod frame;
 mod history;
 mod levels;
+mod onsets;
 mod pulses;
 mod sensitivity;
 mod verdicts;
@@ -12,3 +14,4 @@ mod wiring;
 
 pub use calibrate::{SensorCalibration, calibrate_sensors};
 pub use first_motions::check_first_motions;
+pub use frame::{FrameMismatch, frame_mismatch};

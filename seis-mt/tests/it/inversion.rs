@@ -6,8 +6,8 @@ use approx::assert_abs_diff_eq;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use seis_mt::seis_core::{
-    Constraint, Flag, InversionMethod, MechanismQuality, Moment, MomentTensor, NodalPlane, Phase,
-    Point, Ray, Rng, Rock, SensorId, TimeSpan, Vector,
+    Constraint, Flag, Frequency, InversionMethod, MechanismQuality, Moment, MomentTensor,
+    NodalPlane, Phase, Point, Ray, Rng, Rock, SensorId, TimeSpan, TravelTimes, Vector,
 };
 use seis_mt::*;
 
@@ -174,6 +174,33 @@ fn a_reversed_sensor_and_a_wrong_gain_are_left_out() {
         }
     }
     assert_eq!(quality(&mine.invert(&MtSettings::default()).unwrap()).sensors, 15);
+}
+
+#[test]
+fn a_band_in_which_no_wave_forms_or_is_heard_is_refused() {
+    let mine = mine();
+    let rock = mine.times.rock_at(mine.event.origin.position).unwrap();
+    let check = |settings: MtSettings| settings.check_band(mine.times.sensors(), &rock);
+    for (high, cause) in [(0.1, "no wave forms"), (1.0, "instruments hear")] {
+        let refusal = check(in_band(0.1 * high, high)).unwrap_err();
+        assert!(refusal.field == "band_hz" && refusal.allowed.contains(cause), "{refusal}");
+    }
+    assert!(check(in_band(3.0, 8.0)).is_ok());
+    assert!(check(with(in_band(0.01, 0.1), |s| s.method = InversionMethod::Amplitude)).is_ok());
+}
+
+#[test]
+fn the_listed_corner_serves_where_an_earlier_event_hides_the_spectrum() {
+    let mut mine = mine();
+    // Three times the event itself, 90 ms earlier.
+    for component in mine.records.iter_mut().flat_map(|record| &mut record.components) {
+        let samples = component.trace.samples_mut();
+        (0..samples.len() - 270).for_each(|i| samples[i] += 3.0 * samples[i + 270]);
+    }
+    let settings = by(InversionMethod::Amplitude);
+    assert_eq!(mine.invert(&settings).unwrap_err(), Error::NoSignal);
+    mine.event.source.corner = Some(Frequency::new(250.0).unwrap());
+    assert_near(&mine.invert(&settings).unwrap(), &source(-30.0), 5.0, 0.06);
 }
 
 #[test]

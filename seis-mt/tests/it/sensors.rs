@@ -6,7 +6,10 @@ use approx::{assert_abs_diff_eq, assert_relative_eq};
 use proptest::prelude::{ProptestConfig, prop_assert_eq, proptest};
 use proptest::test_runner::RngSeed;
 use seis_mt::seis_core::*;
-use seis_mt::{PulseArea, SensorCalibration, calibrate_sensors, check_first_motions};
+use seis_mt::{
+    MtSettings, PulseArea, SensorCalibration, calibrate_sensors, check_first_motions,
+    frame_mismatch, invert_amplitudes,
+};
 
 const FREE_PATH_M: f64 = 400.0;
 
@@ -209,6 +212,51 @@ fn picks_alone_show_a_reversed_and_a_turned_sensor() {
     let start = checks.iter().rfind(|check| check.is_fault()).unwrap().start;
     assert_abs_diff_eq!(start.unwrap(), time_of(150), epsilon = 1200.0);
     assert!(checks.iter().filter(|check| check.verdict == Verdict::Passed).count() >= 18);
+}
+
+#[test]
+fn a_mirrored_or_turned_grid_shows_in_a_few_events() {
+    let frame = |truth| {
+        let survey = survey(6, 4, 200.0, truth);
+        frame_mismatch(&survey.events, &survey.times)
+    };
+    let mirrored =
+        frame(|_, _, axes, k| Vector::new(axes[k].north, axes[k].east, axes[k].up)).unwrap();
+    assert!(mirrored.mirrored && (mirrored.turn_deg - 90.0).abs() <= 10.0, "{mirrored:?}");
+    let quarter =
+        frame(|_, _, axes, k| Vector::new(axes[k].north, -axes[k].east, axes[k].up)).unwrap();
+    assert!(!quarter.mirrored && quarter.to_string().contains("turned by"), "{quarter:?}");
+    assert_eq!(frame(SOUND), None);
+    assert_eq!(
+        frame(|_, sensor, axes, k| if sensor == 3 { turned(axes, k, 80.0) } else { axes[k] }),
+        None
+    );
+}
+
+#[test]
+fn one_turned_sensor_gives_no_resolved_tensor_that_is_beyond_its_errors() {
+    let sound = survey(7, 60, 200.0, SOUND);
+    let faulty = survey(
+        7,
+        60,
+        200.0,
+        |_, sensor, axes, k| if sensor == 3 { turned(axes, k, 100.0) } else { axes[k] },
+    );
+    let mut settings = MtSettings::default();
+    settings.free_path_m = Some(FREE_PATH_M);
+    let mut resolved = 0;
+    for ((_, right), (_, wrong)) in sound.pulses.iter().zip(&faulty.pulses) {
+        let [right, wrong] =
+            [right, wrong].map(|areas| invert_amplitudes(areas, &settings).unwrap());
+        let stated = wrong.mechanism.quality.as_ref().unwrap().errors.unwrap().iso_pct;
+        let moved = (wrong.mechanism.shares.iso_pct - right.mechanism.shares.iso_pct).abs();
+        assert!(
+            !wrong.is_resolved() || moved < 2.5 * stated,
+            "ISO moves by {moved}, stated {stated}"
+        );
+        resolved += usize::from(wrong.is_resolved());
+    }
+    assert!(resolved >= 48, "{resolved}");
 }
 
 proptest! {

@@ -34,11 +34,13 @@ pub(crate) struct Band {
     /// The power of signal and noise together.
     pub power: f64,
     pub noise: f64,
+    /// How far the noise may be off, because it holds an earlier event's coda.
+    pub unsteady: f64,
     /// The power over its standard deviation, squared.
     pub freedom: f64,
 }
 
-seis_core::approx_by_parts!(Band, close [power, noise, freedom], equal [index]);
+seis_core::approx_by_parts!(Band, close [power, noise, unsteady, freedom], equal [index]);
 
 #[cfg(feature = "serde")]
 fn band_index<'de, D: serde::Deserializer<'de>>(input: D) -> Result<usize, D::Error> {
@@ -241,8 +243,15 @@ impl Analyser {
             return Err(Omission::NoData);
         }
 
-        // One row of band powers for the signal, then one for each noise window.
-        let mut rows = vec![0.0; (1 + quiet.len()) * bands.len()];
+        let ringing = cutter
+            .ringing(window, quiet[0])
+            .filter(|coda| coda.window.seconds() * slowest >= FEWEST_SAMPLES as f64);
+        let parts = || {
+            [window].into_iter().chain(quiet.iter().copied()).chain(ringing.map(|coda| coda.window))
+        };
+
+        // One row of band powers for each of those windows.
+        let mut rows = vec![0.0; parts().count() * bands.len()];
         let mut gains = Vec::with_capacity(bands.len());
         for channel in channels {
             gains.clear();
@@ -250,9 +259,7 @@ impl Analyser {
             gains.extend(CENTRES_HZ[bands.clone()].iter().map(gain));
             let head = (0.75 * cutter.lead * channel.rate_hz) as usize;
             let mut signal_weight = 0.0;
-            for (n, (row, &part)) in
-                rows.chunks_mut(bands.len()).zip([window].iter().chain(&quiet)).enumerate()
-            {
+            for (n, (row, part)) in rows.chunks_mut(bands.len()).zip(parts()).enumerate() {
                 let weight = self.prepare(channel.samples(part), head);
                 if n == 0 {
                     signal_weight = weight;
@@ -272,7 +279,16 @@ impl Analyser {
         }
 
         let (power, noise_rows) = rows.split_at(bands.len());
-        let noise = mean_noise(noise_rows, bands.len());
+        let (noise_rows, coda) = noise_rows.split_at(quiet.len() * bands.len());
+        let mut noise = mean_noise(noise_rows, bands.len());
+        let mut unsteady = vec![0.0; bands.len()];
+        for (i, (index, ringing)) in bands.clone().zip(ringing.iter().cycle()).enumerate() {
+            let loss =
+                path.attenuation.map_or(0.0, |law| law.nepers(CENTRES_HZ[index], ringing.later_s));
+            unsteady[i] = (coda[i] - noise[i]).max(0.0);
+            noise[i] += ringing.spreading * (-2.0 * loss).exp() * (coda[i] - noise[i]);
+            unsteady[i] = unsteady[i].min(noise[i]);
+        }
         let share: f64 =
             channels.iter().map(|channel| path.share(channel.component.channel.axis)).sum();
         let band = |(i, index): (usize, usize)| {
@@ -286,6 +302,7 @@ impl Analyser {
                 index,
                 power: power[i] * scale,
                 noise: noise[i].max(1e-12 * power[i]) * scale,
+                unsteady: unsteady[i] * scale,
                 freedom,
             }
         };

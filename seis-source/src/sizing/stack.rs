@@ -195,20 +195,22 @@ impl<'a> Stacker<'a> {
         usable.iter().for_each(|&index| shared[index] = self.sums[index].power());
         for (observation, level) in self.observations.iter().zip(&mut self.levels) {
             let likely = level.likely();
-            let (mut sum, mut weights, mut variance) = (0.0, 0.0, 0.0);
+            let (mut sum, mut weights, mut variance, mut unsteady) = (0.0, 0.0, 0.0, 0.0);
             for band in observation.bands.iter().filter(|band| shared[band.index] > 0.0) {
                 let (power, noise) =
                     (band.power / shared[band.index], band.noise / shared[band.index]);
                 let weight = band.freedom / (likely + noise).powi(2);
                 sum += weight * (power - noise);
                 weights += weight;
+                // A coda errs alike in all bands, so this does not average out.
+                unsteady += weight * band.unsteady / shared[band.index];
                 variance += weight * weight * noise * (noise + 2.0 * likely) / band.freedom;
             }
             *level = match weights {
                 0.0 => Level { value: 1.0, variance: 1e6, deaf: false },
                 _ => Level {
                     value: sum / weights,
-                    variance: variance / (weights * weights),
+                    variance: (variance + unsteady * unsteady) / (weights * weights),
                     deaf: false,
                 },
             };

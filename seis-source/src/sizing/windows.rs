@@ -7,6 +7,8 @@ use super::Omission;
 
 /// The S window, in S−P times. Scattering spreads a wave over a time that grows with its path.
 pub(super) const S_WINDOW: f64 = 2.0;
+/// The S travel time, in S−P times, where P is √3 times as fast.
+const S_TIME: f64 = 2.37;
 /// The number of noise windows that are averaged.
 const NOISE_WINDOWS: usize = 4;
 /// How far before the P wave noise is looked for, in window lengths.
@@ -189,7 +191,7 @@ impl Cutter {
 
     /// Equally long windows of noise, latest first, after `earliest`: `length` long if there is room.
     ///
-    /// They avoid other events, unless one still rings when this one arrives, and so is its noise.
+    /// They avoid other events where they can. [`Cutter::ringing`] measures what those add.
     pub fn noise(&self, length: f64, earliest: f64) -> Vec<Window> {
         let latest = self.onsets.p - 2.0 * self.lead;
         let earliest = earliest.max(latest - NOISE_REACH * length);
@@ -201,14 +203,6 @@ impl Cutter {
         };
         if length <= 0.0 {
             return Vec::new();
-        }
-        if self
-            .others
-            .iter()
-            .map(busy)
-            .any(|other| other.start < latest && other.end > self.onsets.p)
-        {
-            return vec![last];
         }
         let (mut windows, mut end) = (Vec::with_capacity(NOISE_WINDOWS), latest);
         while windows.len() < NOISE_WINDOWS && end - length >= earliest {
@@ -224,4 +218,36 @@ impl Cutter {
         }
         if windows.is_empty() { vec![last] } else { windows }
     }
+
+    /// What an earlier event leaves in `signal`, if one has kept the `quiet` window from the time just before P.
+    pub fn ringing(&self, signal: Window, quiet: Window) -> Option<Ringing> {
+        let end = self.onsets.p - 2.0 * self.lead;
+        let earlier =
+            self.others.iter().filter(|other| quiet.end < end && other.p - self.lead < end);
+        let other = earlier.max_by(|a, b| a.s.total_cmp(&b.s))?;
+        let whole = Window { start: end - quiet.seconds(), end };
+        if other.s > end {
+            return Some(Ringing { window: whole, spreading: 1.0, later_s: 0.0 });
+        }
+        // Its direct S wave is over, so the coda after that says more, if there is enough of it.
+        let coda = Window { start: whole.start.max(other.s + self.lead), end };
+        let window = if 4.0 * coda.seconds() < whole.seconds() { whole } else { coda };
+        let origin = other.s - S_TIME * other.gap();
+        let power =
+            |part: Window| ((part.start.max(other.s) - origin) * (part.end - origin)).recip();
+        let later_s = signal.start - window.start;
+        Some(Ringing { window, spreading: power(signal) / power(window), later_s })
+    }
+}
+
+/// An earlier event's coda. Its power falls as the square of the time since its origin, and with Q
+/// (Aki and Chouet, 1975).
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Ringing {
+    /// Where it is measured.
+    pub window: Window,
+    /// The part of that power that spreading leaves in the signal's window.
+    pub spreading: f64,
+    /// How much longer it has travelled by then.
+    pub later_s: f64,
 }

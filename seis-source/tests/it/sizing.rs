@@ -4,8 +4,9 @@ use approx::{assert_abs_diff_eq, assert_relative_eq};
 use proptest::prelude::*;
 use seis_source::magnitude::ModifiedMl;
 use seis_source::seis_core::num_complex::Complex64;
+use seis_source::seis_core::signal::apply_transfer;
 use seis_source::seis_core::{
-    Failure, Flag, Origin, Phase, Pick, Record, Rock, TimeSpan, TravelTimes,
+    Failure, Flag, Origin, Phase, Pick, Record, Rng, Rock, TimeSpan, TravelTimes,
 };
 use seis_source::{EventSize, MlScale, MnScale, Omission, Sizer, SourceSettings, estimate_q};
 
@@ -209,6 +210,34 @@ fn larger_neighbours_stay_out_of_the_windows() {
     let origins = [others[0], source, others[1]].map(|source| source.origin());
     assert_close(&sizer.size(&origins[1], &[], &records, &origins), &source, 0.07);
     assert!(errors(&sizer.size(&origins[1], &[], &records, &[]), &source)[0] > 0.15);
+}
+
+#[test]
+fn the_coda_of_an_earlier_event_is_noise() {
+    let (mine, source) = (triaxial(), Source::default());
+    let earlier = Source { seconds: 0.38, moment_nm: 3e9, corner_hz: 60.0, ..source };
+    let sizer = Sizer::new(mine.times(), mine.rock, &SourceSettings::default()).unwrap();
+    // A coda below 60 Hz whose amplitude falls as 1/t, and which is recorded from `from_s` on.
+    let moment_error = |from_s: f64| {
+        let (mut records, mut random) = (mine.record(&[earlier, source]), Rng::new(1));
+        for component in records.iter_mut().flat_map(|record| &mut record.components) {
+            let mut coda: Vec<f64> = (0..6000).map(|_| random.normal()).collect();
+            apply_transfer(&mut coda, 6000.0, |hz| {
+                Complex64::new(0.0, hz / 60.0) * Complex64::new(1.0, hz / 60.0).powi(-3)
+            })
+            .unwrap();
+            let samples = component.trace.samples_mut().iter_mut().zip(coda).enumerate();
+            for (i, (sample, coda)) in samples.skip((6000.0 * from_s) as usize) {
+                *sample += 3e4 * coda / (i as f64 / 6000.0 - earlier.seconds);
+            }
+        }
+        errors(&sizer.size(&source.origin(), &[], &records, &[earlier.origin()]), &source)[0]
+    };
+    let (measured, unseen) = (moment_error(0.42), moment_error(0.55));
+    assert!(
+        measured.abs() < 0.1 && unseen > 0.2,
+        "{measured}, and {unseen} if it starts after the noise"
+    );
 }
 
 #[test]
