@@ -2,10 +2,16 @@
 
 use std::path::Path;
 
-use seis_core::{Constraint, Event, Invalid, InversionMethod, Progress, Rejection, RejectionKind};
+use seis_core::{
+    Constraint, Event, Flag, Invalid, InversionMethod, Progress, Rejection, RejectionKind,
+    SensorCheck,
+};
 use seis_io::catalogue::write_mechanisms;
 use seis_io::{Note, Noted, save_with};
-use seis_mt::{MtSettings, MtSolution, PulseAreaFit, Recordings, WaveformFit};
+use seis_mt::{
+    MtSettings, MtSolution, PulseAreaFit, Recordings, WaveformFit, check_first_motions,
+    frame_mismatch,
+};
 use serde::Serialize;
 
 use crate::chain::Window;
@@ -67,6 +73,9 @@ struct Fits {
 
 /// Inverts the events and picks of two files for moment tensors, as the project's `[mt]` settings say.
 ///
+/// A sensor that the picks show to be reversed or turned is left out, and no tensor is resolved if
+/// they show the positions to be mirrored or turned.
+///
 /// `out` receives `mechanisms.csv`, the observed and fitted data in `fits.json`, and the usual tables.
 ///
 /// # Errors
@@ -81,6 +90,7 @@ pub fn mt(
     progress: &dyn Progress,
 ) -> Result<MtSummary, Error> {
     let settings = &options.settings(project)?;
+    settings.check_band(&project.sensors, &project.settings.rock)?;
     let Noted { value: mut catalogue, mut notes, .. } = project.read_events(&events, &picks)?;
     let inputs = Inputs::of(project).and([events.as_ref(), picks.as_ref()]);
     let folder = ResultsFolder::create(out, &inputs, &[&CATALOGUE[..], &TENSORS].concat())?;
@@ -98,11 +108,30 @@ pub fn mt(
         _ => None,
     };
 
+    let mut faults = check_first_motions(&catalogue, &*times);
+    faults.retain(SensorCheck::is_fault);
+    let mismatch = frame_mismatch(&catalogue, &*times);
+    let mut warn = |message| notes.push(Note::new(picks.as_ref(), None, message));
+    for fault in &faults {
+        warn(format!("{fault}, so it is left out of the tensors; `seis learn` repairs it"));
+        let detail = format!("left out of the moment tensors: {}", fault.evidence);
+        let mut row =
+            Rejection::new(RejectionKind::Channel, &fault.sensor, fault.fault.as_str(), detail);
+        (row.time, row.end) = (fault.start, fault.end);
+        rejected.push(row);
+    }
+    if let Some(mismatch) = mismatch {
+        warn(format!("no tensor is resolved, because {mismatch}"));
+    }
+
     let span = |event: &Event| Recordings::span(event, &*times, settings);
     let wanted = catalogue.iter().map(|event| (event.origin.time, span(event)));
     let outcomes = loader.each(&archive, wanted, "Inverting", progress, |index, window| {
         let event = &catalogue[index];
-        let Window { records, mut rejected } = window.within(span(event));
+        let Window { mut records, mut rejected } = window.within(span(event));
+        for fault in faults.iter().filter(|fault| fault.epoch().contains(event.origin.time)) {
+            records.retain(|record| project.sensors[record.sensor].id != fault.sensor);
+        }
         let solution = Recordings::new(event, &records, &*times, settings).and_then(|recordings| {
             rejected.extend_from_slice(recordings.rejected());
             recordings.invert(greens.as_deref())
@@ -115,7 +144,14 @@ pub fn mt(
         rejected.extend(channels);
         event.mechanism = None;
         match solution {
-            Ok(MtSolution { mechanism, mut waveforms, amplitudes, rejected: left_out, .. }) => {
+            Ok(MtSolution {
+                mut mechanism, mut waveforms, amplitudes, rejected: left_out, ..
+            }) => {
+                if let Some(quality) = mechanism.quality.as_mut().filter(|_| mismatch.is_some()) {
+                    quality.flags.push(Flag::TensorUnresolved);
+                    quality.flags.sort();
+                    quality.flags.dedup();
+                }
                 event.mechanism = Some(mechanism);
                 rejected.extend(left_out);
                 waveforms
