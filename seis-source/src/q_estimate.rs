@@ -86,7 +86,8 @@ fn cells(event: &EventSize, phase: Phase, unit: Attenuation) -> Option<Vec<Cell>
                     frequencies.push(hz);
                     frequencies.len() - 1
                 });
-            let values = [unit.nepers(hz, seen.travel_s), ln_amplitude];
+            // The mean logarithm of a scattered power is low by half its variance, here 4 / weight.
+            let values = [unit.nepers(hz, seen.travel_s), ln_amplitude + 1.0 / weight];
             cells.push(Cell {
                 groups: [sensors, frequency],
                 sensor: sensor.sensor,

@@ -14,8 +14,9 @@ use crate::PulseArea;
 const ROUNDS: usize = 3;
 /// The sensors test each other, so at least this many must agree with their rows, and most of those measured.
 const FEWEST_SOUND: usize = 5;
-/// An amplification within this of 1, as a natural logarithm, is within what rays and noise leave.
-const NEGLIGIBLE: f64 = 0.03;
+/// Rays and noise alone give amplifications with nearly this root mean square of their natural
+/// logarithms. An array that shows no more is left without.
+const NEGLIGIBLE: f64 = 0.08;
 
 /// What the pulses of many events say about the sensors.
 #[derive(Debug, Clone, PartialEq)]
@@ -84,6 +85,10 @@ pub fn calibrate_sensors(
             events,
         });
     };
+    let squares: f64 = levels.ln_gains.iter().map(|ln_gain| ln_gain * ln_gain).sum();
+    if squares < NEGLIGIBLE * NEGLIGIBLE * sensors.len() as f64 {
+        levels.ln_gains.fill(0.0);
+    }
     let (mut checks, mut repaired) = (Vec::new(), Vec::new());
     for ((sensor, states), &ln_gain) in sensors.iter().zip(&states).zip(&levels.ln_gains) {
         for state in states {
@@ -137,7 +142,7 @@ fn repair(sensor: &Sensor, state: &State, ln_gain: f64) -> Result<Sensor, Invali
             channel.response = Some(response.clone().scaled(*gain)?);
         }
     }
-    if ln_gain.abs() > NEGLIGIBLE {
+    if ln_gain.abs() > 1e-3 {
         let points = sensor.site().map_or(&[(1.0, 1.0)][..], SiteResponse::points);
         let site = SiteResponse::new(points.iter().map(|&(hz, gain)| (hz, gain * ln_gain.exp())))?;
         sensor.set_site(Some(&site));

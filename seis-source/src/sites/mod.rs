@@ -18,6 +18,9 @@ const FEWEST_IN_BAND: usize = 5;
 const LOWEST_SHARE: f64 = 0.2;
 /// A site is 1 on average over this many of its lowest bands, which is nearly two octaves.
 const REFERENCE_BANDS: usize = 6;
+/// Windows and near fields alone make sites with nearly this root mean square of ln gain. If none
+/// has more, the array is better left without.
+const FLAT: f64 = 0.2;
 /// Q is known if its standard deviation is at most this part of it.
 const MOST_Q_ERROR: f64 = 0.25;
 
@@ -31,6 +34,7 @@ pub struct SiteEstimate {
     /// Q of S waves, likewise.
     pub qs: Option<QEstimate>,
     /// The index and the site of each sensor that recorded enough. A site is 1 at low frequency.
+    /// There are none if no sensor departs from flat by more than about 20%.
     pub sites: Vec<(usize, SiteResponse)>,
     /// The number of events used.
     pub events: usize,
@@ -85,19 +89,34 @@ pub fn estimate_sites(
         }
         unknowns = problem.fit(held);
     }
-    let site = |sensor| Some((sensor, response(problem.site(&unknowns, sensor))?));
-    let sites = (0..problem.sensors).filter_map(site).collect();
+    let site = |sensor| Some((sensor, levelled(problem.site(&unknowns, sensor))?));
+    let mut sites: Vec<_> = (0..problem.sensors).filter_map(site).collect();
+    if sites.iter().all(|(_, bands)| mean(bands, |ln_gain| ln_gain * ln_gain) < FLAT * FLAT) {
+        sites.clear();
+    }
+    let response = |(sensor, bands): (usize, Vec<SiteBand>)| {
+        Some((
+            sensor,
+            SiteResponse::new(bands.iter().map(|band| (band.hz, band.ln_gain.exp()))).ok()?,
+        ))
+    };
+    let sites = sites.into_iter().filter_map(response).collect();
     Ok(SiteEstimate { qp: q[0], qs: q[1], sites, events: used })
 }
 
-/// The bands that enough events showed, as a response that is 1 at low frequency.
-fn response(mut bands: Vec<SiteBand>) -> Option<SiteResponse> {
+/// The bands that enough events showed, scaled to 1 at low frequency.
+fn levelled(mut bands: Vec<SiteBand>) -> Option<Vec<SiteBand>> {
     let most = bands.iter().map(|band| band.events).max()? as f64;
     let first = bands.iter().position(|band| band.events as f64 >= LOWEST_SHARE * most)?;
     bands.drain(..first);
     bands.retain(|band| band.events >= FEWEST_IN_BAND);
-    let lowest = bands.get(..REFERENCE_BANDS)?;
-    let level = lowest.iter().map(|band| band.events as f64 * band.ln_gain).sum::<f64>()
-        / lowest.iter().map(|band| band.events as f64).sum::<f64>();
-    SiteResponse::new(bands.iter().map(|band| (band.hz, (band.ln_gain - level).exp()))).ok()
+    let level = mean(bands.get(..REFERENCE_BANDS)?, |ln_gain| ln_gain);
+    bands.iter_mut().for_each(|band| band.ln_gain -= level);
+    Some(bands)
+}
+
+/// The mean of a function of ln gain, in which each band counts by its events.
+fn mean(bands: &[SiteBand], value: fn(f64) -> f64) -> f64 {
+    bands.iter().map(|band| band.events as f64 * value(band.ln_gain)).sum::<f64>()
+        / bands.iter().map(|band| band.events as f64).sum::<f64>()
 }

@@ -1,26 +1,27 @@
 //! The joint fit of corners, Q and sites to the spectra of many events.
 
 use seis_core::Phase;
-use seis_core::solve::{MAD_TO_SIGMA, median};
 
 use super::system::{Prior, Row, System, mean};
 use crate::{Attenuation, EventSize, SpectralShape};
 
 /// Bands are a tenth of a decade wide, as the sizer's are.
 const BANDS_A_DECADE: f64 = 10.0;
-/// The least ratio of signal to noise amplitude in a band that is used. Nearer the noise only
-/// upward scatter is seen.
-const LEAST_SNR: f64 = 2.0;
+/// A band is used where the event's fit expects this ratio of signal to noise amplitude. Choosing by
+/// the measured ratio would keep only upward scatter, so that need only reach the second figure.
+const EXPECTED_SNR: f64 = 2.5;
+const LEAST_SNR: f64 = 1.0;
 /// A spectrum with fewer bands says little beyond its own level.
 const FEWEST_BANDS: usize = 4;
-const ROUNDS: usize = 6;
+const ROUNDS: usize = 7;
+const ROUGH_ROUNDS: usize = 3;
 /// Standard deviations of natural logarithms: the change of a site from one band to the next, the
 /// ratio of an event's P and S corners, and a corner about its first estimate.
 const SITE_STEP: f64 = 0.15;
 const CORNER_RATIO: f64 = 0.4;
 const CORNER: f64 = 1.5;
-/// A residual of this many standard deviations counts half.
-const HALF_WEIGHT: f64 = 2.5;
+/// A band that misses its spectrum by this natural logarithm counts half, and one farther off hardly at all.
+const WILD: f64 = 1.2;
 
 /// One band of a spectrum.
 #[derive(Clone, Copy)]
@@ -106,18 +107,19 @@ impl Problem {
         let mut unknowns = held.map(|inverse| inverse.unwrap_or(0.0)).to_vec();
         unknowns.extend(self.corners.iter().flat_map(|&corner| [corner; 2]));
         unknowns.resize(unknowns.len() + self.sensors * self.bands, 0.0);
-        for _ in 0..ROUNDS {
-            let step = self.linearised(&unknowns, held).solve();
-            // The model is far from linear in a corner that moves by more than a factor of two.
-            unknowns.iter_mut().zip(step).enumerate().for_each(|(index, (unknown, step))| {
-                let is_corner = (2..2 + 2 * self.events()).contains(&index);
-                *unknown += if is_corner { step.clamp(-0.7, 0.7) } else { step };
-            });
+        for round in 0..ROUNDS {
+            let step = self.linearised(&unknowns, held, round >= ROUGH_ROUNDS).solve();
+            // The model is far from linear in a corner or a site that moves by more than a factor of two.
+            unknowns
+                .iter_mut()
+                .zip(step)
+                .for_each(|(unknown, step)| *unknown += step.clamp(-0.7, 0.7));
         }
         unknowns
     }
 
-    fn linearised(&self, unknowns: &[f64], held: [Option<f64>; 2]) -> System {
+    /// Until the fit `is_near`, it is to the logarithms, in which it is nearly linear.
+    fn linearised(&self, unknowns: &[f64], held: [Option<f64>; 2], is_near: bool) -> System {
         let rows = |seen: &Seen| {
             let corner = Self::corner_index(seen.event, seen.phase);
             let row = |cell: &Cell| {
@@ -142,10 +144,15 @@ impl Problem {
             rows
         };
         let mut spectra: Vec<Vec<Row>> = self.spectra.iter().map(rows).collect();
-        let miss = |row: &Row| row.residual.abs() * row.weight.sqrt();
-        let scale = MAD_TO_SIGMA * median(spectra.iter().flatten().map(miss)).unwrap_or(0.0);
-        for row in spectra.iter_mut().flatten() {
-            row.weight /= 1.0 + (miss(row) / (HALF_WEIGHT * scale.max(1.0))).powi(2);
+        for rows in spectra.iter_mut().filter(|_| is_near) {
+            for row in rows.iter_mut() {
+                row.weight /= 1.0 + (row.residual / WILD).powi(8);
+            }
+            // The sizer averages powers, so the site must too: the mean of their logarithms is low
+            // where coda scatters them, and right where it does not.
+            let power = |row: &Row| (2.0 * row.residual.min(2.0 * WILD)).exp();
+            let level = mean(rows, power);
+            rows.iter_mut().for_each(|row| row.residual = 0.5 * (power(row) / level - 1.0));
         }
         System { unknowns: unknowns.len(), spectra, priors: self.priors(unknowns) }
     }
@@ -175,7 +182,7 @@ impl Problem {
     /// A site can stand in for the loss along its sensor's usual path, so only the spread of each
     /// sensor's travel times counts. `None` if too few sensors have one.
     pub fn inverse_q_sigma(&self, unknowns: &[f64], phase: usize) -> Option<f64> {
-        let system = self.linearised(unknowns, [None; 2]);
+        let system = self.linearised(unknowns, [None; 2], true);
         let mut by_sensor = vec![Vec::new(); self.sensors];
         for (seen, rows) in self.spectra.iter().zip(&system.spectra) {
             if seen.phase == phase && seen.travel_s > 0.0 {
@@ -235,13 +242,12 @@ fn seen(event: &EventSize, index: usize, phase: usize, unit: Attenuation) -> Vec
             loss: unit.nepers(hz, measured.travel_s),
             weight,
         };
-        // Noise alone lifts the odd band above any threshold, so the event must be expected there too.
         let level = measured.moment?.value() / stack.moment.value();
         let is_expected = |&(hz, ..): &(f64, f64, f64)| {
             let mut bands = measured.observation.bands.iter();
             let noise = bands.find(|band| band.hz() == hz).map(|band| band.noise.sqrt());
             hz >= stack.spectrum.band_hz()[0]
-                && noise.is_some_and(|noise| level * stack.fit.model.at(hz) > LEAST_SNR * noise)
+                && noise.is_some_and(|noise| level * stack.fit.model.at(hz) > EXPECTED_SNR * noise)
         };
         let bands = measured.attenuated(stack, LEAST_SNR)?.into_iter();
         let cells: Vec<Cell> = bands.filter(is_expected).map(cell).collect();

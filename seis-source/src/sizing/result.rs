@@ -265,8 +265,7 @@ impl SensorPhase {
         let spectrum = self.observation.spectrum(min_snr)?;
         let band = |((hz, amplitude), weight): ((f64, f64), f64)| {
             let corrected = stack.attenuation.map_or(0.0, |law| law.nepers(hz, self.travel_s));
-            // The mean logarithm of a scattered power is low by half its variance, here 4 / weight.
-            (hz, amplitude.ln() + 1.0 / weight - corrected, weight)
+            (hz, amplitude.ln() - corrected, weight)
         };
         Some(spectrum.points().zip(spectrum.weights()).map(band).collect())
     }
