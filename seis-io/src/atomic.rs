@@ -16,8 +16,25 @@ pub fn save_with(
     path: impl AsRef<Path>,
     write: impl FnOnce(&mut dyn Write) -> Result<(), Error>,
 ) -> Result<(), Error> {
+    save(path.as_ref(), false, write)
+}
+
+/// As [`save_with`], and waits for the disk first, so that not even a power cut leaves the name on
+/// a file that is half written.
+#[cfg(feature = "grids")]
+pub(crate) fn save_to_disk(
+    path: &Path,
+    write: impl FnOnce(&mut dyn Write) -> Result<(), Error>,
+) -> Result<(), Error> {
+    save(path, true, write)
+}
+
+fn save(
+    path: &Path,
+    sync: bool,
+    write: impl FnOnce(&mut dyn Write) -> Result<(), Error>,
+) -> Result<(), Error> {
     static WRITES: AtomicU64 = AtomicU64::new(0);
-    let path = path.as_ref();
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     let serial = WRITES.fetch_add(1, Ordering::Relaxed);
     let draft = path.with_file_name(format!(".{name}.{}-{serial}.part", std::process::id()));
@@ -28,6 +45,9 @@ pub fn save_with(
         let mut file = BufWriter::with_capacity(1 << 16, File::create(&draft)?);
         write(&mut file)?;
         file.flush()?;
+        if sync {
+            file.get_ref().sync_all()?;
+        }
         drop(file);
         Ok(fs::rename(&draft, path)?)
     };

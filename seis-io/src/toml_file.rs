@@ -11,10 +11,11 @@ use toml::de::{DeTable, DeValue};
 use crate::nearest::nearest;
 use crate::{Error, save_with, text};
 
-const MAX_BYTES: u64 = 4 << 20;
+/// Far above any file that people write, since a `run.toml` may hold a calibration of every path.
+const MAX_BYTES: u64 = 256 << 20;
 const MAX_PROBLEMS: usize = 30;
 
-/// The text of a TOML file of up to 4 MiB, kept so that later checks can point at its lines.
+/// The text of a TOML file of up to 256 MiB, kept so that later checks can point at its lines.
 #[derive(Debug, Clone)]
 pub struct TomlFile {
     path: PathBuf,
@@ -261,6 +262,7 @@ pub fn save_toml<T: Serialize + ?Sized>(
 ) -> Result<(), Error> {
     let path = path.as_ref();
     let body = toml::to_string(value).map_err(|e| Error::content(path, None, e.to_string()))?;
+    text::check_size(path, (body.len() + 3 * comment.len()) as u64, MAX_BYTES)?;
     save_with(path, |out| {
         comment.lines().try_for_each(|line| writeln!(out, "# {line}"))?;
         Ok(out.write_all(body.as_bytes())?)

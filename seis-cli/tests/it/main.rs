@@ -8,6 +8,7 @@ mod demo;
 mod export;
 mod greens;
 mod locate;
+mod mishaps;
 mod mt;
 mod process;
 mod project;

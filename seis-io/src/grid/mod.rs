@@ -3,6 +3,7 @@
 //! While a file is mapped it may be deleted or replaced, as the `save_` calls do, but must not be
 //! changed in place.
 
+mod checked;
 mod file;
 mod mapped;
 mod strain;
@@ -10,6 +11,5 @@ mod vtk;
 
 pub use file::{map_grid, save_grid};
 pub use mapped::GridValue;
-use mapped::{MappedFile, write_values};
 pub use strain::{map_strain_table, save_strain_table};
 pub use vtk::{save_vtk_grids, save_vtk_lines};

@@ -2,19 +2,22 @@
 //!
 //! | Bytes | Content |
 //! |---|---|
-//! | 0–7 | `SEISSGT1`, whose last letter is the version |
+//! | 0–7 | `SEISSGT2`, whose last letter is the version |
 //! | 8–111 | As `f64`: the receiver's position and axis, the lattice's first node and spacing, the first sample's time, the sample rate and the highest frequency |
 //! | 112–159 | As `u64`: the lattice's nodes on each axis, the stride, the samples and the kept nodes |
 //! | 160– | The kept nodes as `u32`, their scales as `f32`, then the counts as `i16` |
+//! | The last 4 | The CRC-32 of all before them; version 1 has none |
 
 use std::path::Path;
 
 use seis_core::{GridShape, Receiver, Sampling, StrainCoverage, StrainTable};
 
-use super::{MappedFile, write_values};
-use crate::{Error, Problem, save_with};
+use super::checked::{save_checked, verify};
+use super::mapped::{MappedFile, write_values};
+use crate::{Error, Problem};
 
-const MARK: &[u8] = b"SEISSGT1";
+const MARK: &[u8] = b"SEISSGT2";
+const FIRST_MARK: &[u8] = b"SEISSGT1";
 const HEADER: usize = 160;
 
 /// Writes a table, atomically, in the form that [`map_strain_table`] reads.
@@ -30,22 +33,24 @@ pub fn save_strain_table(path: impl AsRef<Path>, table: &StrainTable<'_>) -> Res
     let mut header = MARK.to_vec();
     header.extend(triples.into_iter().flatten().chain(singles).flat_map(f64::to_le_bytes));
     header.extend(counts.flat_map(|count| (count as u64).to_le_bytes()));
-    save_with(path, |out| {
+    save_checked(path.as_ref(), |out| {
         out.write_all(&header)?;
         write_values(table.nodes(), out)?;
         write_values(table.scales(), out)?;
-        Ok(write_values(table.counts(), out)?)
+        write_values(table.counts(), out)
     })
 }
 
-/// Maps a file that [`save_strain_table`] wrote. A node's strain is read from disk only when used.
+/// Maps a file that [`save_strain_table`] wrote. It is read through once for its check sum,
+/// and then only the nodes in use take memory.
 ///
 /// # Errors
-/// It cannot be opened, is no strain table of this version, or is cut off.
+/// It cannot be opened, is no strain table of this version, or is cut off or damaged.
 pub fn map_strain_table(path: impl AsRef<Path>) -> Result<StrainTable<'static>, Error> {
     let map = || -> Result<_, Error> {
         let file = MappedFile::open(&path)?;
-        let header = file.bytes().get(..HEADER).filter(|header| header.starts_with(MARK));
+        let header =
+            file.bytes().get(..HEADER).filter(|h| h.starts_with(MARK) || h.starts_with(FIRST_MARK));
         let refusal = "this is not a file of Green's functions of this version; make it again";
         let words = header.ok_or_else(|| Problem::Malformed(refusal.into()))?.as_chunks::<8>().0;
         let number = |at: usize| f64::from_le_bytes(words[at]);
@@ -63,6 +68,8 @@ pub fn map_strain_table(path: impl AsRef<Path>) -> Result<StrainTable<'static>, 
         let nodes = file.values::<u32>(HEADER, kept)?;
         let scales = file.values::<f32>(HEADER + 4 * kept, kept)?;
         let counts = file.values::<i16>(HEADER + 8 * kept, kept.saturating_mul(6 * count(18)))?;
+        let length = HEADER + 8 * kept + size_of_val(&*counts);
+        verify(file.bytes(), length, file.bytes().starts_with(MARK))?;
         Ok(StrainTable::new(coverage, nodes, scales, counts)?)
     };
     map().map_err(|error| error.in_file(&path))
@@ -89,7 +96,10 @@ mod tests {
 
         let bytes = std::fs::read(&path).unwrap();
         let huge = [&bytes[..152], &[0xff; 8], &bytes[160..]].concat();
-        for damaged in [&bytes[..bytes.len() - 1], &bytes[..100], &bytes[1..], &huge] {
+        let mut changed = bytes.clone();
+        changed[200] ^= 1;
+        for damaged in [&changed[..], &bytes[..bytes.len() - 1], &bytes[..100], &bytes[1..], &huge]
+        {
             std::fs::write(&path, damaged).unwrap();
             assert!(map_strain_table(&path).unwrap_err().to_string().contains("table.sgt"));
         }

@@ -164,13 +164,22 @@ fn a_grid_is_mapped_back_and_a_damaged_one_is_refused() {
     save_grid(&path, &grid()).unwrap();
     assert_eq!(map_grid::<f32>(&path).unwrap(), grid());
     assert!(
-        map_grid::<u8>(&path).unwrap_err().to_string().contains("grid of f32, not version 1 of u8")
+        map_grid::<u8>(&path).unwrap_err().to_string().contains("grid of f32, not version 2 of u8")
     );
 
     let bytes = std::fs::read(&path).unwrap();
-    let newer = [&bytes[..8], &[2], &bytes[9..]].concat();
+    let newer = [&bytes[..8], &[3], &bytes[9..]].concat();
+    let first = [&bytes[..8], &[1], &bytes[9..bytes.len() - 4]].concat();
+    std::fs::write(&path, first).unwrap();
+    assert_eq!(map_grid::<f32>(&path).unwrap(), grid());
+    for at in 0..bytes.len() {
+        let mut changed = bytes.clone();
+        changed[at] ^= 3;
+        std::fs::write(&path, changed).unwrap();
+        assert!(map_grid::<f32>(&path).is_err(), "byte {at}");
+    }
     for (content, expected) in
-        [(&bytes[..100], "cut off"), (&bytes[..9], "not a seis grid"), (&newer, "version 2")]
+        [(&bytes[..100], "cut off"), (&bytes[..9], "not a seis grid"), (&newer, "version 3")]
     {
         std::fs::write(&path, content).unwrap();
         assert!(map_grid::<f32>(&path).unwrap_err().to_string().contains(expected));

@@ -96,3 +96,11 @@ pub(crate) fn listing(names: impl IntoIterator<Item: std::fmt::Display>) -> Opti
 pub(crate) fn refusal(path: &Path, problem: impl Into<String>) -> Error {
     seis_io::Error::from(io::Error::other(problem.into())).in_file(path).into()
 }
+
+/// The warning about a cached file that cannot be believed.
+pub(crate) fn damaged_cache(path: &Path) -> String {
+    format!(
+        "{} in the cache is damaged, and is computed again; if this recurs, check the disk",
+        path.display()
+    )
+}

@@ -11,16 +11,18 @@ use seis_core::{
 use seis_io::Note;
 use seis_wave::{Medium, Reciprocity, SolverWarning, TableCost};
 
-use super::rock::{Cells, check_memory};
-use crate::pipeline::error::Error;
+use super::rock::{Cells, check_memory, spacing_key};
+use crate::pipeline::error::{Error, damaged_cache};
 use crate::pipeline::inputs::project::Project;
 use crate::pipeline::inputs::settings::GreensSettings;
 use crate::pipeline::shard::Shard;
 
-/// Rises whenever the solver would give other values, so that old tables are not used.
-const METHOD: f64 = 1.0;
+/// Rises whenever the solver would give other values, or the file changes its form, so that old tables are not used.
+const METHOD: f64 = 2.0;
 /// What one core of a server does with voids, Q and absorbing layers, in cell updates a second.
 const UPDATES_PER_S: f64 = 1e8;
+/// A run that would take longer than this week is more likely a mistake in the spacing than a plan.
+const MAX_HOURS: f64 = 168.0;
 
 /// The tables that a cache lacks, and what they take to compute.
 #[derive(Debug, Clone, PartialEq)]
@@ -73,6 +75,16 @@ struct Work<'a> {
     missing: Vec<(&'a Channel, TableCost)>,
     cached: usize,
     at_once: usize,
+    /// The files of the missing channels that cannot be read.
+    damaged: Vec<PathBuf>,
+}
+
+impl Work<'_> {
+    /// The rough wall time.
+    fn seconds(&self) -> f64 {
+        let updates: f64 = self.missing.iter().map(|(_, cost)| cost.cell_updates as f64).sum();
+        updates / UPDATES_PER_S / parallel::threads() as f64
+    }
 }
 
 impl<'a> GreensJob<'a> {
@@ -167,12 +179,22 @@ impl<'a> GreensJob<'a> {
         Ok(plan)
     }
 
-    /// A sound table of this channel, for the wanted volume or a larger one.
-    fn stored(&self, channel: &Channel, wanted: &StrainCoverage) -> Option<StrainTable<'static>> {
+    /// A sound table of this channel, for the wanted volume or a larger one. Adds the files that
+    /// it cannot read to `damaged`.
+    fn stored(
+        &self,
+        channel: &Channel,
+        wanted: &StrainCoverage,
+        damaged: &mut Vec<PathBuf>,
+    ) -> Option<StrainTable<'static>> {
         let entries = fs::read_dir(&self.folder).ok()?.flatten();
         let own =
             entries.filter(|entry| entry.file_name().to_string_lossy().starts_with(&channel.stem));
-        own.filter_map(|entry| seis_io::grid::map_strain_table(entry.path()).ok()).find(|table| {
+        let map = |entry: fs::DirEntry| {
+            let table = seis_io::grid::map_strain_table(entry.path());
+            table.inspect_err(|_| damaged.push(entry.path())).ok()
+        };
+        own.filter_map(map).find(|table| {
             let found = table.coverage();
             (found.receiver, found.stride, found.sampling)
                 == (wanted.receiver, wanted.stride, wanted.sampling)
@@ -181,16 +203,24 @@ impl<'a> GreensJob<'a> {
     }
 
     fn work(&self, plan: &Reciprocity<'_>, shard: Shard) -> Result<Work<'_>, Error> {
-        let (mut missing, mut cached) = (Vec::new(), 0);
+        let (mut missing, mut cached, mut damaged) = (Vec::new(), 0, Vec::new());
         for (_, channel) in self.channels.iter().enumerate().filter(|(i, _)| shard.takes(*i)) {
-            match self.stored(channel, &plan.coverage(channel.receiver)?) {
-                Some(_) => cached += 1,
-                None => missing.push((channel, plan.cost(channel.receiver)?)),
+            let mut unread = Vec::new();
+            if self.stored(channel, &plan.coverage(channel.receiver)?, &mut unread).is_some() {
+                cached += 1;
+            } else {
+                missing.push((channel, plan.cost(channel.receiver)?));
+                damaged.extend(unread);
             }
         }
         let bytes = missing.iter().map(|(_, cost)| cost.memory_bytes).max().unwrap_or(0);
         let fitting = check_memory(self.project, bytes as f64)?;
-        Ok(Work { at_once: fitting.min(parallel::threads()).min(missing.len()), missing, cached })
+        Ok(Work {
+            at_once: fitting.min(parallel::threads()).min(missing.len()),
+            missing,
+            cached,
+            damaged,
+        })
     }
 
     /// What running a shard will take. Channels are dealt out to shards in turn.
@@ -198,16 +228,16 @@ impl<'a> GreensJob<'a> {
     /// # Errors
     /// One run does not fit in memory.
     pub fn estimate(&self, shard: Shard) -> Result<GreensEstimate, Error> {
-        let Work { missing, cached, at_once } = self.work(&self.plan()?, shard)?;
+        let work = self.work(&self.plan()?, shard)?;
+        let (seconds, Work { missing, cached, at_once, .. }) = (work.seconds(), work);
         let costs = || missing.iter().map(|(_, cost)| cost);
-        let updates: f64 = costs().map(|cost| cost.cell_updates as f64).sum();
         Ok(GreensEstimate {
             shape: *self.medium.model().shape(),
             band_hz: self.medium.settings().band_hz,
             folder: self.folder.clone(),
             missing: missing.len(),
             cached,
-            seconds: updates / UPDATES_PER_S / parallel::threads() as f64,
+            seconds,
             memory_bytes: at_once as u64 * costs().map(|cost| cost.memory_bytes).max().unwrap_or(0),
             disk_bytes: costs().map(|cost| cost.table_bytes).sum(),
         })
@@ -216,10 +246,13 @@ impl<'a> GreensJob<'a> {
     /// Computes and stores the tables of a shard that the cache lacks.
     ///
     /// # Errors
-    /// One run does not fit in memory, the cache cannot be written, or `progress` cancels.
+    /// One run does not fit in memory, all take too long, the cache cannot be written, or `progress` cancels.
     pub fn run(&self, shard: Shard, progress: &dyn Progress) -> Result<(), Error> {
         let plan = self.plan()?;
-        let Work { missing, at_once, .. } = self.work(&plan, shard)?;
+        let work = self.work(&plan, shard)?;
+        self.check_hours(work.seconds() / 3600.0)?;
+        let Work { missing, at_once, damaged, .. } = work;
+        damaged.iter().for_each(|path| progress.warn(&damaged_cache(path)));
         if missing.is_empty() {
             return Ok(());
         }
@@ -251,6 +284,18 @@ impl<'a> GreensJob<'a> {
         parallel::map(0..at_once, worker).into_iter().collect()
     }
 
+    fn check_hours(&self, hours: f64) -> Result<(), Error> {
+        let most = self.project.settings.greens.max_hours.unwrap_or(MAX_HOURS);
+        if hours <= most {
+            return Ok(());
+        }
+        let problem = format!(
+            "the Green's functions would take about {hours:.0} hours, and max_hours is {most}; in [greens], \
+             set a wider spacing_m (twice as wide is 16 times as fast) or raise max_hours, or share the work with --shard"
+        );
+        Err(self.project.error_at(spacing_key(self.project), problem))
+    }
+
     /// The Green's functions of every channel, mapped from the cache and computed first if need be.
     ///
     /// # Errors
@@ -260,7 +305,7 @@ impl<'a> GreensJob<'a> {
         let plan = self.plan()?;
         let table = |channel: &Channel| {
             let problem = "a table vanished from here while in use; run the command again";
-            self.stored(channel, &plan.coverage(channel.receiver)?)
+            self.stored(channel, &plan.coverage(channel.receiver)?, &mut Vec::new())
                 .ok_or_else(|| crate::pipeline::error::refusal(&self.folder, problem))
         };
         let tables = self.channels.iter().map(table).collect::<Result<_, Error>>()?;

@@ -62,7 +62,7 @@ impl Cells {
     }
 }
 
-fn spacing_key(project: &Project) -> &'static str {
+pub(super) fn spacing_key(project: &Project) -> &'static str {
     if project.settings.greens.spacing_m.is_some() { "greens.spacing_m" } else { "model.spacing" }
 }
 

@@ -24,6 +24,8 @@ seis_core::checked_serde! {
         pub duration_s: Option<f64>,
         /// The thickness of the absorbing layers, in cells.
         pub absorbing_cells: Option<usize>,
+        /// A run or shard that would take longer than this is refused, in hours; by default a week.
+        pub max_hours: Option<f64>,
     }
 }
 
@@ -37,6 +39,7 @@ impl GreensSettings {
             ("spacing_m", self.spacing_m),
             ("source_spacing_m", self.source_spacing_m),
             ("duration_s", self.duration_s),
+            ("max_hours", self.max_hours),
         ];
         for (name, value) in lengths {
             value.map(|value| Invalid::unless_positive(name, value)).transpose()?;

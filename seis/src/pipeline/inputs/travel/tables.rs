@@ -6,13 +6,13 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use seis_core::{GridShape, Phase, Point, Progress, RockGrid, parallel};
 use seis_locate::{GridTimes, RockModel, TimeTable};
 
-use crate::pipeline::error::Error;
+use crate::pipeline::error::{Error, damaged_cache};
 use crate::pipeline::inputs::memory::memory_bytes;
 use crate::pipeline::inputs::project::Project;
 use crate::pipeline::inputs::rock::round_up;
 
-/// Rises whenever the solver or the rasteriser would give other values, so that old tables are not used.
-const METHOD: f64 = 1.0;
+/// Rises whenever the solver or the rasteriser would give other values, or the file changes its form, so that old tables are not used.
+const METHOD: f64 = 2.0;
 
 /// One table for each sensor in the grid and each phase, named by a hash of all that it depends on.
 pub(crate) struct Tables<'a> {
@@ -77,6 +77,9 @@ impl<'a> Tables<'a> {
             if let Some(grid) = stored() {
                 done.fetch_add(1, Ordering::Relaxed);
                 return Ok((TimeTable::new(centre, grid), true));
+            }
+            if path.exists() {
+                progress.warn(&damaged_cache(&path));
             }
             still_wanted.report("", 0, 0)?;
             let table = TimeTable::solve(&self.rock, phase, centre, &still_wanted)?;
