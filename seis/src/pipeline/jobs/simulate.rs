@@ -9,7 +9,8 @@ use seis_io::{Note, save_with};
 use seis_wave::SyntheticMine;
 
 use crate::pipeline::error::{Error, refusal};
-use crate::pipeline::results::{EVENTS, PICKS};
+use crate::pipeline::inputs::Inputs;
+use crate::pipeline::results::{EVENTS, PICKS, ResultsFolder};
 
 /// How [`simulate`] cuts the recording.
 #[derive(Debug, Clone, PartialEq)]
@@ -70,6 +71,7 @@ pub fn simulate(
     if !is_empty && !inputs.iter().all(is_ours) {
         return Err(refusal(folder, "this folder holds other files; choose a new or empty one"));
     }
+    let _lock = ResultsFolder::make(folder, &Inputs::default(), &[])?;
     for (name, bytes) in &inputs {
         save_with(folder.join(name), |out| Ok(out.write_all(bytes)?))?;
     }

@@ -7,7 +7,8 @@ use seis_io::Note;
 use seis_wave::Simulation;
 
 use crate::pipeline::error::Error;
-use crate::pipeline::inputs::{GreensJob, Project};
+use crate::pipeline::inputs::{GreensJob, Inputs, Project};
+use crate::pipeline::results::ResultsFolder;
 
 /// The source that [`snapshots`] follows, and how closely.
 #[derive(Debug, Clone, PartialEq)]
@@ -63,6 +64,7 @@ pub fn snapshots(
     let vs =
         Grid::from_fn(shape, |node| model.at(shape.position(node)).map_or(0.0, |r| r.vs() as f32));
 
+    let folder = ResultsFolder::make(out.as_ref(), &Inputs::default(), &[])?;
     let steps = ((duration_s / medium.step_s()) as usize).div_ceil(frames);
     for frame in 0..frames {
         progress.report("Snapshots", frame as u64, frames as u64)?;
@@ -79,10 +81,7 @@ pub fn snapshots(
             ("up_m_s", &up),
             ("vs_m_s", &vs),
         ];
-        seis_io::grid::save_vtk_grids(
-            out.as_ref().join(format!("wave-{:04}.vtk", frame + 1)),
-            &grids,
-        )?;
+        seis_io::grid::save_vtk_grids(folder.file(&format!("wave-{:04}.vtk", frame + 1)), &grids)?;
     }
     Ok(SnapshotsSummary { step_s: steps as f64 * medium.step_s(), notes: job.warnings() })
 }

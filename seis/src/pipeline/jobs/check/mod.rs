@@ -1,5 +1,6 @@
 //! Finds every problem in a project's inputs, without processing them.
 
+mod amounts;
 mod sensors;
 mod waveforms;
 

@@ -18,8 +18,8 @@ pub(super) fn check(sensors: &SensorArray, summary: &mut CheckSummary) {
         };
         sensors.iter().flat_map(of).collect()
     };
-    let (count, [east, north, up]) = (channels(|_| true).len(), sensors.bounds().size().to_array());
-    let size = format!("{east:.0} m east by {north:.0} m north by {up:.0} m up");
+    let count = channels(|_| true).len();
+    let size = super::amounts::extent(sensors.bounds().size().to_array());
     summary.facts.push(format!("sensors: {}, with {count} channels, over {size}", ids.len()));
     for (lacking, problem) in [
         (channels(|c| c.response.is_none()), "no sensitivity, so no magnitude"),

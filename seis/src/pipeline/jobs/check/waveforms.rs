@@ -40,11 +40,11 @@ pub(super) fn check(
         let rates: Vec<_> =
             rates.into_iter().map(|bits| f64::from_bits(bits).to_string()).collect();
         summary.facts.push(format!(
-            "waveforms: {} channels in {} files, at {} Hz; {:.1} s from {} to {}",
+            "waveforms: {} channels in {} files, at {} Hz; {} from {} to {}",
             archive.coverage().len(),
             archive.files().len(),
             rates.join(", "),
-            spans.iter().map(|span| span.seconds()).sum::<f64>(),
+            super::amounts::duration(spans.iter().map(|span| span.seconds()).sum()),
             first.start,
             last.end
         ));
