@@ -10,6 +10,8 @@ NOT_FOR_SOURCE = {
     *("clap", "indicatif", "anyhow", "rayon", "serde", "csv", "toml"),
     *("seis-io", "seis-locate", "seis-mt", "seis-pick", "seis-report", "seis-stats", "seis-wave"),
 }
+# What it must not build for the chain in memory.
+NOT_FOR_CHAIN = NOT_FOR_SOURCE - {"seis-locate", "seis-pick"}
 
 
 def cargo(*args: str) -> str:
@@ -26,11 +28,16 @@ def alone(package: str, feature: str) -> list[str]:
 
 
 def main() -> None:
-    """Run both checks."""
+    """Run the checks."""
     tree = cargo("tree", *alone("seis", "source"), "--edges=normal", "--prefix=none")
     built = {line.split()[0] for line in tree.splitlines()}
     if "seis-source" not in built or built & NOT_FOR_SOURCE:
         sys.exit(f"`seis` with only `source` builds {sorted(built)}")
+
+    tree = cargo("tree", *alone("seis", "chain"), "--edges=normal", "--prefix=none")
+    built = {line.split()[0] for line in tree.splitlines()}
+    if "seis-pick" not in built or built & NOT_FOR_CHAIN:
+        sys.exit(f"`seis` with only `chain` builds {sorted(built)}")
 
     for package in json.loads(cargo("metadata", "--no-deps", "--format-version=1"))["packages"]:
         features = sorted(set(package["features"]) - {"default"})
