@@ -24,6 +24,11 @@ pub trait BlockAnalysis: Sync {
 
     fn grid(&self) -> BlockGrid;
 
+    /// The clean records of a span.
+    fn load(&self, source: &dyn WaveformSource, span: TimeSpan) -> Window {
+        Window::read(source, self.sensors(), span).cleaned()
+    }
+
     /// Analyses `block`, given the clean records of its window.
     ///
     /// Returns the events with origins from `slack_s` before the block to its end. An event within
@@ -40,7 +45,7 @@ pub fn analyse(
     finished: &(dyn Fn() -> Result<(), Cancelled> + Sync),
 ) -> Result<Vec<Findings>, Cancelled> {
     one_a_thread(blocks, |&block| {
-        let window = Window::read(source, analysis.sensors(), analysis.grid().window(block));
+        let window = analysis.load(source, analysis.grid().window(block));
         let mut findings = if window.records.is_empty() {
             Findings::default()
         } else {

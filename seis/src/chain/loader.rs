@@ -93,7 +93,7 @@ impl<'a> Loader<'a> {
     }
 
     fn read(&self, source: &dyn WaveformSource, span: TimeSpan) -> Window {
-        let mut window = Window::read(source, self.stages.times.sensors(), span);
+        let mut window = Window::read(source, self.stages.times.sensors(), span).cleaned();
         window.rejected.extend(self.stages.picker.despike(&mut window.records));
         window
     }

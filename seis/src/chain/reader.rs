@@ -13,18 +13,22 @@ pub struct Window {
 }
 
 impl Window {
-    /// Reads the channels that `sensors` lists, gives each piece to the row of its time, and cleans
-    /// them. Spikes are left, as finding them is the first step of picking.
+    /// Reads the channels that `sensors` lists, and gives each piece to the row of its time.
     pub(crate) fn read(source: &dyn WaveformSource, sensors: &SensorArray, span: TimeSpan) -> Self {
         let listed = |id: &ChannelId| {
             sensors.iter().any(|s| s.id == id.sensor && s.channel(&id.code).is_some())
         };
         let excerpt = source.excerpt(span, &listed);
         let traces = excerpt.traces.into_iter().flat_map(|trace| split_at_epochs(sensors, trace));
-        let (mut records, _unlisted) = Record::gather(sensors, traces);
-        let mut rejected = excerpt.rejected;
-        rejected.extend(seis_pick::clean(&mut records));
-        Self { records, rejected }
+        let (records, _unlisted) = Record::gather(sensors, traces);
+        Self { records, rejected: excerpt.rejected }
+    }
+
+    /// These records cleaned. Spikes across the array are left, as finding them is the first step
+    /// of picking.
+    pub(crate) fn cleaned(mut self) -> Self {
+        self.rejected.extend(seis_pick::clean(&mut self.records));
+        self
     }
 
     /// A copy of the part that lies in `span`.

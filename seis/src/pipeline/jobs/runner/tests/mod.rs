@@ -14,9 +14,9 @@ use seis_io::waveform::{WaveformFormat, WaveformWriter};
 use tempfile::TempDir;
 
 use super::catalogue::ProcessSummary;
-use crate::chain::Findings;
 use crate::chain::blocks::BlockAnalysis;
 use crate::chain::grid::BlockGrid;
+use crate::chain::{Findings, Window};
 use crate::pipeline::analysis::method::Prepare;
 use crate::pipeline::inputs::Project;
 use crate::pipeline::shard::Shard;
@@ -39,6 +39,11 @@ impl BlockAnalysis for Toy {
 
     fn grid(&self) -> BlockGrid {
         BlockGrid::new(2.0, 0.5, 0.5, 0.05).unwrap()
+    }
+
+    /// Cleaning would take the spikes out.
+    fn load(&self, source: &dyn seis_core::WaveformSource, span: TimeSpan) -> Window {
+        Window::read(source, &self.0, span)
     }
 
     fn analyse(&self, block: TimeSpan, records: Vec<Record>) -> Findings {
