@@ -94,11 +94,15 @@ impl Question {
         let counted =
             |mark: &&Mark| law.as_ref().map_or(true, |law| law.is_complete(mark.magnitude));
         let ages: Vec<f64> = marks.iter().filter(counted).map(|mark| mark.age_days).collect();
+        // Large events often swing more than all do, where they are enough to show it.
+        let large = marks.iter().filter(|mark| mark.magnitude >= self.magnitude);
+        let large: Vec<f64> = large.map(|mark| mark.age_days).collect();
+        let swing = || self.swing(&ages).max(self.swing(&large));
         Hazard {
             days: self.days,
             events: marks.len(),
             largest_observed: magnitudes().reduce(f64::max),
-            forecast: law.as_ref().ok().map(|law| self.forecast(law, share, self.swing(&ages))),
+            forecast: law.as_ref().ok().map(|law| self.forecast(law, share, swing())),
             change: self.change(&ages),
             reason: law.err().map(|error| error.to_string()),
         }

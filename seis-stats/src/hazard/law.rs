@@ -79,16 +79,18 @@ impl SizeLaw {
             return 0.0;
         }
         let (expected, sigma) = self.under(fit, magnitude);
-        // Anscombe's (1948) root makes a Poisson count's deviation 1.
-        let root = |count: f64| 2.0 * (count + 0.375).sqrt();
-        (root(self.seen(magnitude)) - root(expected)) / (1.0 + expected * sigma * sigma).sqrt()
+        // The root of Poisson's deviance is nearly normal even for a count of none or one.
+        let seen = self.seen(magnitude);
+        let gain = if seen > 0.0 { seen * (seen / expected).ln() } else { 0.0 };
+        let deviance = 2.0 * (gain - seen + expected).max(0.0);
+        (deviance / (1.0 + expected * sigma * sigma)).sqrt().copysign(seen - expected)
     }
 
-    /// The law from the lowest bin at which it agrees with the counts seen at `magnitudes`. Mines
-    /// often have more or fewer large events than their small ones imply.
-    fn agreeing_at(&self, magnitudes: &[f64]) -> GutenbergRichter {
+    /// The law from the lowest bin at which it does not expect far more than were seen at or above
+    /// `magnitude`. The size of a mine's workings bends many distributions down.
+    fn bent_at(&self, magnitude: f64) -> GutenbergRichter {
         let mut fit = self.fit;
-        while magnitudes.iter().any(|&magnitude| self.misfit(&fit, magnitude).abs() > MISFIT) {
+        while self.misfit(&fit, magnitude) < -MISFIT {
             let Ok(higher) = self.distribution.fit_above(fit.completeness + BIN) else { break };
             fit = self.steadied(higher);
         }
@@ -96,9 +98,9 @@ impl SizeLaw {
     }
 
     /// The events at or above `magnitude` to expect in as long a time as these took, and the standard
-    /// error of its natural logarithm. It is the count seen, if no law accounts for so many.
+    /// error of its natural logarithm. It is the count seen, if that is far more than the law's.
     pub fn expected(&self, magnitude: f64) -> (f64, f64) {
-        let (fit, seen) = (self.agreeing_at(&[magnitude]), self.seen(magnitude));
+        let (fit, seen) = (self.bent_at(magnitude), self.seen(magnitude));
         if self.misfit(&fit, magnitude) > MISFIT {
             return (seen, seen.sqrt().recip());
         }
@@ -108,8 +110,18 @@ impl SizeLaw {
     /// The magnitude at or above which each of `counts` events are expected.
     pub fn magnitudes_of(&self, counts: [f64; 3]) -> [f64; 3] {
         let largest = self.magnitudes.last().copied().unwrap_or(0.0);
-        let fit = self.agreeing_at(&[largest, largest + BIN]);
+        let fit = self.bent_at(largest + BIN);
         let edge = fit.completeness - BIN / 2.0;
-        counts.map(|count| edge + (fit.events as f64 / count).log10() / fit.b)
+        counts.map(|count| {
+            let by_law = edge + (fit.events as f64 / count).log10() / fit.b;
+            // Where far more were seen than the law allows, they speak for themselves.
+            let seen = self
+                .magnitudes
+                .iter()
+                .rev()
+                .nth((count.ceil() as usize).saturating_sub(1))
+                .copied();
+            seen.filter(|&seen| self.misfit(&fit, seen) > MISFIT).map_or(by_law, |m| m.max(by_law))
+        })
     }
 }

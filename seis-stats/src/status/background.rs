@@ -4,6 +4,7 @@ use std::array::from_fn;
 use std::collections::VecDeque;
 
 use seis_core::Time;
+use seis_core::solve::quantile;
 
 use crate::estimate::count_bound;
 
@@ -18,8 +19,12 @@ const FEWEST_EVENTS: f64 = 20.0;
 pub(super) const SHIFTS_KNOWN: usize = 3 * DAY;
 /// A shift lasts at least this many hours. A shorter daily peak is taken for unlogged blasting.
 const SHORTEST_SHIFT: usize = 5;
-/// An hour counts for at most this multiple of its background, so that a swarm does not lift it.
+/// An hour counts for no more than the busy hours do, which this share of all hours stay under, nor
+/// for more than this multiple of its background: a swarm must not lift the background.
+const UNDER_BUSY: f64 = 0.8;
 const MOST_RATIO: f64 = 3.0;
+/// Chance may add this many standard deviations to that.
+const BY_CHANCE: f64 = 2.0;
 /// A rate is clearly lower than another when it is under this share of it, by [`SURE`] deviations.
 const CLEARLY_LOWER: f64 = 0.5;
 const SURE: f64 = 2.0;
@@ -27,6 +32,8 @@ const SURE: f64 = 2.0;
 const LULL_HOURS: usize = 3;
 /// Shifts change the rate by no more than this factor.
 const DEEPEST_LULL: f64 = 0.1;
+/// Irregular production keeps its level for at most about a shift, in hours.
+const LONGEST_SWING_H: f64 = 8.0;
 /// Rounds of fitting the shifts and capping the swarms.
 const ROUNDS: usize = 3;
 
@@ -90,9 +97,15 @@ pub(super) struct Background {
     pub error: f64,
     /// How far single hours stray from it beyond chance, as a share of it: irregular production.
     pub swing: f64,
+    /// The hours for which production keeps one level, in effect.
+    pub swing_h: f64,
 }
 
 impl Background {
+    pub fn mean_per_h(&self) -> f64 {
+        self.per_h.iter().sum::<f64>() / WEEK as f64
+    }
+
     pub fn per_h(&self, time: Time) -> f64 {
         self.per_h[hour_of(time).rem_euclid(WEEK as i64) as usize]
     }
@@ -149,10 +162,12 @@ impl History {
         }
         for _ in 0..ROUNDS {
             let level = whole.events() / whole.exposure;
+            let usual =
+                |hour: &Hour| level * factors[hour.slot] * hour.plain.hours + hour.plain.responses;
+            let ratios = self.0.iter().map(|hour| hour.plain.events / usual(hour));
+            let busy = quantile(ratios, UNDER_BUSY)?.clamp(1.0, MOST_RATIO);
             for (hour, kept) in self.0.iter().zip(&mut kept) {
-                let usual = level * factors[hour.slot] * hour.plain.hours + hour.plain.responses;
-                let most = MOST_RATIO * (usual + usual.sqrt()) + 1.0;
-                *kept = (most / hour.plain.events).min(1.0);
+                *kept = (count_bound(busy * usual(hour), BY_CHANCE) / hour.plain.events).min(1.0);
             }
             let shifts = self.shifts(&kept, &rest_days);
             let level = {
@@ -163,13 +178,14 @@ impl History {
             factors = from_fn(|slot| shifts[slot % DAY] * rest_days[slot]);
             whole = self.sum(0..count, &kept, &factors);
         }
-        // The background follows a fall within days, and a rise only over the month.
-        let recent = self.sum(count.saturating_sub(SHIFTS_KNOWN)..count, &kept, &factors);
         let level = whole.events() / whole.exposure;
-        let swing = self.swing(&kept, &factors.map(|factor| level * factor));
-        let level = level.min(count_bound(recent.events(), SURE) / recent.exposure);
+        let (swing, swing_h) = self.swing(&kept, &factors.map(|factor| level * factor));
+        // The background follows a rise only over the month, but is never above the last days' rate.
+        let recent = || self.0.iter().rev().take(SHIFTS_KNOWN);
+        let exposure: f64 = recent().map(|hour| hour.plain.hours * factors[hour.slot]).sum();
+        let level = level.min(count_bound(recent().map(|h| h.plain.events).sum(), SURE) / exposure);
         let per_h = factors.map(|factor| level * factor);
-        Some(Background { per_h, error: whole.events().sqrt().recip(), swing })
+        Some(Background { per_h, error: whole.events().sqrt().recip(), swing, swing_h })
     }
 
     fn sum(&self, hours: std::ops::Range<usize>, kept: &[f64], factors: &[f64; WEEK]) -> Sum {
@@ -218,11 +234,11 @@ impl History {
         let mut shares = [1.0; WEEK];
         for start in 0..WEEK {
             let slots = || (start..start + SHORTEST_SHIFT).map(|slot| slot % WEEK);
-            let events: f64 = slots().map(|slot| sums[slot].declustered).sum();
+            let events: f64 = slots().map(|slot| sums[slot].events()).sum();
             let usual: f64 = slots().map(|slot| sums[slot].exposure).sum();
             if count_bound(events, SURE) < CLEARLY_LOWER * usual && slots().all(|s| weeks[s] > 1) {
                 for slot in slots() {
-                    let own = (sums[slot].declustered + 1.0) / (sums[slot].exposure + 1.0);
+                    let own = (sums[slot].events() + 1.0) / (sums[slot].exposure + 1.0);
                     shares[slot] = own.clamp(DEEPEST_LULL, 1.0);
                 }
             }
@@ -230,16 +246,22 @@ impl History {
         shares
     }
 
-    fn swing(&self, kept: &[f64], per_h: &[f64; WEEK]) -> f64 {
-        let (mut scatter, mut scale) = (0.0, 0.0);
+    /// [`Background::swing`] and [`Background::swing_h`].
+    fn swing(&self, kept: &[f64], per_h: &[f64; WEEK]) -> (f64, f64) {
+        let (mut scatter, mut scale, mut lagged, mut before) = (0.0, 0.0, 0.0, 0.0);
         for (hour, &kept) in self.0.iter().zip(kept) {
             let Tally { hours, events, responses, .. } = hour.plain;
             let usual = per_h[hour.slot] * hours;
             // Squared, so that the misfit of a strong response counts for nothing.
             let weight = (hour.weighted.hours / hours).powi(2);
-            scatter += weight * ((kept * events - responses - usual).powi(2) - usual - responses);
+            let stray = weight.sqrt() * (kept * events - responses - usual);
+            scatter += stray * stray - weight * (usual + responses);
+            lagged += stray * std::mem::replace(&mut before, stray);
             scale += weight * usual * usual;
         }
-        (scatter / scale).clamp(0.0, 1.0).sqrt()
+        // A series whose neighbours correlate by r has one independent value in (1 + r) / (1 − r).
+        let alike = if scatter > 0.0 { (lagged / scatter).clamp(0.0, 1.0) } else { 0.0 };
+        let hours = ((1.0 + alike) / (1.0 - alike)).min(LONGEST_SWING_H);
+        ((scatter / scale).clamp(0.0, 1.0).sqrt(), hours)
     }
 }

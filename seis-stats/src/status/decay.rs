@@ -99,8 +99,8 @@ impl Experience {
         self.0.push(Lesson { kind: trigger.kind, magnitude: trigger.magnitude, sizes, shapes });
     }
 
-    /// What to expect after `trigger`, which is the area's trigger number `index`.
-    pub fn expect(&self, trigger: &Disturbance, index: usize) -> Decay {
+    /// What to expect after `trigger`, which is the area's trigger number `index`, if it is a known one.
+    pub fn expect(&self, trigger: &Disturbance, index: Option<usize>) -> Decay {
         let likeness = |lesson: &Lesson| match (trigger.kind, trigger.magnitude, lesson.magnitude) {
             (kind, ..) if kind != lesson.kind => 0.0,
             (DisturbanceKind::Blast, ..) => 1.0,
@@ -145,8 +145,8 @@ struct Law {
 /// The response to one trigger.
 #[derive(Debug, Clone)]
 pub(super) struct Decay {
-    /// The trigger's number among the area's.
-    pub trigger: usize,
+    /// The trigger's number among the area's; `None` for a burst without a known cause.
+    pub trigger: Option<usize>,
     pub start: Time,
     /// The rate that K is a multiple of, once the background is known; until then 1.
     pub unit_per_h: Option<f64>,

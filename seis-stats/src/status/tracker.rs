@@ -7,11 +7,11 @@ use seis_core::{Time, TimeSpan};
 use super::background::{Background, History, SHIFTS_KNOWN, Tally};
 use super::decay::{DRAWS, Decay, DrawnLaws, Experience, Tail};
 use super::evidence::Evidence;
-use super::surge::Surge;
-use crate::Estimate;
+use super::surge::{Surge, burst};
 use crate::estimate::count_bound;
 use crate::monitoring::Fault;
 use crate::occurrence::count_before;
+use crate::{Disturbance, Estimate};
 
 const HOUR_S: f64 = 3600.0;
 /// Events are counted in steps of ten minutes of the clock, which triggers cut.
@@ -19,13 +19,13 @@ const STEP_NS: i64 = 600_000_000_000;
 /// For this long after a trigger the array is taken to be blind, and further triggers of its kind
 /// to be part of it, in seconds.
 const BLIND_S: f64 = 300.0;
+/// It stays so until it records an event, for up to this many seconds.
+const LONGEST_BLIND_S: f64 = 1800.0;
 /// A response is scaled by the background, but by no less than this many events an hour: rock that
 /// is otherwise still can respond as strongly as any.
 const LEAST_UNIT_PER_H: f64 = 1.0;
 /// The share by which a real response strays from the best Omori law in one step.
 const MISFIT: f64 = 0.1;
-/// Irregular production keeps its level for about this many hours.
-const SWING_H: f64 = 1.0;
 /// A response is measured for at least so many hours, and until it is this share of the background.
 const MEASURED_H: f64 = 24.0;
 const FAINT: f64 = 0.15;
@@ -188,13 +188,15 @@ impl<'a> Tracker<'a> {
                 episode.longest_wait = index;
             }
             let is_part = self.decays.last().is_some_and(|last| {
-                let earlier = &triggers[last.trigger].what;
+                let Some(earlier) = last.trigger.map(|index| &triggers[index].what) else {
+                    return false;
+                };
                 what.time.seconds_since(last.start) < BLIND_S
                     && earlier.kind == what.kind
                     && earlier.magnitude >= what.magnitude
             });
             if !is_part && before.seconds_since(what.time) < FORGOTTEN_S {
-                self.decays.push(self.experience.expect(what, index));
+                self.decays.push(self.experience.expect(what, Some(index)));
             }
         }
         self.scale_decays();
@@ -203,7 +205,7 @@ impl<'a> Tracker<'a> {
     fn scale_decays(&mut self) {
         let Some(background) = &self.background else { return };
         for decay in &mut self.decays {
-            decay.unit_per_h.get_or_insert(background.per_h(decay.start).max(LEAST_UNIT_PER_H));
+            decay.unit_per_h.get_or_insert(background.mean_per_h().max(LEAST_UNIT_PER_H));
         }
     }
 
@@ -235,21 +237,24 @@ impl<'a> Tracker<'a> {
         let as_of = self.next_event(end).unwrap_or(end);
         let lost = |fault: &Fault| *fault != Fault::Unsized;
         let fault = self.evidence.faults(span, as_of).filter(lost).min();
-        let is_blind = self.decays.last().is_some_and(|d| self.now < d.start.plus_seconds(BLIND_S));
+        let is_blind = self.decays.last().is_some_and(|last| {
+            let since = TimeSpan::new(last.start.plus_nanos(1), self.now);
+            self.now < last.start.plus_seconds(BLIND_S)
+                || since.seconds() < LONGEST_BLIND_S && self.evidence.own().within(since).is_empty()
+        });
         if fault.is_some() {
             (self.surge, self.resuming) = (Surge::unwatched(), true);
         }
-        // A rate that has only dwindled may be the rock's own, and then the background should follow.
-        if !is_blind && fault.is_none_or(|fault| fault == Fault::Dwindled) {
-            let tally = self.weigh(span, fault.is_none());
-            Rc::make_mut(&mut self.history).add(span.start, tally);
+        if !is_blind && fault.is_none() {
+            self.weigh(span);
         }
         self.now = end;
     }
 
-    fn weigh(&mut self, span: TimeSpan, is_trusted: bool) -> Tally {
+    fn weigh(&mut self, span: TimeSpan) {
         let hours = span.seconds() / HOUR_S;
-        let events = self.evidence.own().within(span).len() as f64;
+        let seen = self.evidence.own().within(span);
+        let events = seen.len() as f64;
         let counts: Vec<_> = self.decays.iter().map(|d| d.counts(span.start, span.end)).collect();
         let moments = |decays: &[Decay]| -> Vec<(f64, f64)> {
             decays.iter().zip(&counts).map(|(decay, counts)| decay.moments(counts)).collect()
@@ -257,34 +262,39 @@ impl<'a> Tracker<'a> {
         let before = moments(&self.decays);
         let tails = self.tails_per_h(span.start) * hours;
         let expected = tails + before.iter().map(|moments| moments.0).sum::<f64>();
-        let Some(((base, judged), swing)) =
-            self.levels_per_h().zip(self.background.as_ref().map(|usual| usual.swing))
+        let Some(((base, judged), usual)) = self.levels_per_h().zip(self.background.as_ref())
         else {
-            return Tally { hours, events, responses: 0.0, excess: expected / hours };
+            let tally = Tally { hours, events, responses: 0.0, excess: expected / hours };
+            return Rc::make_mut(&mut self.history).add(span.start, tally);
         };
-        if is_trusted {
-            let doubt: f64 = before.iter().map(|moments| moments.1).sum();
-            let total = base * hours + expected;
-            let misfit = (MISFIT * expected).powi(2);
-            let trust = |variance: f64| 1.0 / (1.0 + (variance + misfit) / total);
-            let production = (swing * base).powi(2) * SWING_H * hours;
-            for ((decay, counts), (mean, variance)) in
-                self.decays.iter_mut().zip(&counts).zip(before)
-            {
-                let others = (total - mean).max(base * hours);
-                decay.weigh(
-                    events,
-                    counts,
-                    others,
-                    trust((doubt - variance).max(0.0) + production),
-                );
-                decay.watched_h += hours;
-            }
-            self.surge.drift(hours);
-            self.surge.weigh(events, judged * hours, expected, trust(doubt));
+        let doubt: f64 = before.iter().map(|moments| moments.1).sum();
+        let busy = judged * hours;
+        let foreseen = busy * (1.0 + self.surge.moments().0) + expected + doubt.sqrt();
+        if let Some(began) = burst(seen, span.end, foreseen / hours) {
+            self.decays.push(self.experience.expect(&Disturbance::blast("", began, None), None));
+            return self.scale_decays();
+        }
+        let misfit = (MISFIT * expected).powi(2);
+        let trust = |variance: f64| 1.0 / (1.0 + (variance + misfit) / (base * hours + expected));
+        self.surge.drift(hours, self.episode.is_some());
+        self.surge.weigh(events, busy, expected, trust(doubt));
+        // A surge that is under way is left out of the responses, which it would make last too long.
+        let (level, unsure) = self.surge.moments();
+        let others = base * hours + busy * level + expected;
+        let unsure =
+            doubt + busy * busy * unsure + (usual.swing * base).powi(2) * usual.swing_h * hours;
+        for ((decay, counts), (mean, variance)) in self.decays.iter_mut().zip(&counts).zip(before) {
+            decay.weigh(
+                events,
+                counts,
+                (others - mean).max(base * hours),
+                trust(unsure - variance),
+            );
+            decay.watched_h += hours;
         }
         let responses = tails + moments(&self.decays).iter().map(|moments| moments.0).sum::<f64>();
-        Tally { hours, events, responses, excess: responses / (base * hours) }
+        let tally = Tally { hours, events, responses, excess: responses / (base * hours) };
+        Rc::make_mut(&mut self.history).add(span.start, tally);
     }
 
     pub fn accounts(&self) -> Option<Accounts<'_>> {
@@ -347,8 +357,8 @@ impl<'a> Tracker<'a> {
                 })
         };
         for decay in self.decays.extract_if(.., is_over) {
-            if decay.watched_h >= INSTRUCTIVE_H {
-                let trigger = &self.evidence.triggers[decay.trigger].what;
+            if let Some(index) = decay.trigger.filter(|_| decay.watched_h >= INSTRUCTIVE_H) {
+                let trigger = &self.evidence.triggers[index].what;
                 Rc::make_mut(&mut self.experience).learn(&decay, trigger);
             }
             self.tails.push(decay.tail(now));

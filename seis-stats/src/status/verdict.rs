@@ -37,7 +37,8 @@ pub(super) fn status(evidence: &Evidence<'_>, belief: &Tracker<'_>, time: Time) 
         || accounts.as_ref().is_some_and(|all| {
             Estimate::of_draws(&mut all.responses(time)).high > all.allowed_per_h
         });
-    let rise = if responding { StatusReason::Response } else { StatusReason::Surge };
+    let cause = cause(evidence, belief, time).filter(|_| responding);
+    let rise = if cause.is_some() { StatusReason::Response } else { StatusReason::Surge };
     let doubt = evidence.doubt(time);
     let when = |holds: bool, reason| holds.then_some(reason);
     // In order: what is known to close the area, what leaves it in doubt, and what may close it.
@@ -58,12 +59,13 @@ pub(super) fn status(evidence: &Evidence<'_>, belief: &Tracker<'_>, time: Time) 
     let reason = reasons.into_iter().flatten().next().unwrap_or(StatusReason::Quiet);
     let state = reason.state();
 
-    let cause =
-        cause(evidence, belief, time).filter(|_| state != AreaState::Background && responding);
+    let cause = cause.filter(|_| state != AreaState::Background);
     let is_raised = state == AreaState::Raised;
     let zone = is_raised.then(|| exclusion(evidence, belief, cause, recent, time)).flatten();
     let least_h = least_wait_h(evidence, belief, recent, time);
-    let forecast = accounts.as_ref().filter(|_| is_raised && doubt.is_none());
+    // Laws that do not account for a plain rise cannot say when it will end.
+    let is_explained = over(excess.map(|e| e.high), allowed) || !belief.is_plainly_raised();
+    let forecast = accounts.as_ref().filter(|_| is_raised && doubt.is_none() && is_explained);
     let background = belief.background.as_ref().zip(belief.levels_per_h());
     Status {
         time,
@@ -94,7 +96,7 @@ fn lacks_energy(events: &[&Occurrence]) -> bool {
 fn cause<'a>(evidence: &'a Evidence<'_>, belief: &Tracker<'_>, time: Time) -> Option<&'a Trigger> {
     let waited = belief.episode.filter(|_| belief.is_waiting()).map(|episode| episode.longest_wait);
     let rates = belief.decays.iter().map(|d| (d.moments(&d.rates(d.age_h(time))).0, d.trigger));
-    let strongest = rates.max_by(|a, b| a.0.total_cmp(&b.0)).map(|strongest| strongest.1);
+    let strongest = rates.max_by(|a, b| a.0.total_cmp(&b.0)).and_then(|strongest| strongest.1);
     let index = waited.or(strongest).or(belief.episode.map(|episode| episode.latest))?;
     Some(&evidence.triggers[index])
 }
