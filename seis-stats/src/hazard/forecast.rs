@@ -11,6 +11,8 @@ use crate::{Error, Estimate};
 const FEWEST_PARTS: f64 = 4.0;
 /// And between no more than this many, the latest.
 const MOST_PARTS: usize = 60;
+/// Parts without any event would make it boundless. This is a factor of 27 at the ends of an interval.
+const WIDEST_SWING: f64 = 2.0;
 
 /// How likely a large event is in one volume, or why that cannot be said.
 #[derive(Debug, Clone, PartialEq)]
@@ -153,7 +155,7 @@ impl Question {
         // A spread from few parts is itself in doubt: Student's t, to first order (Fisher 1925).
         let parts = counts.len() as f64;
         let student = 1.0 + (Z_90 * Z_90 + 1.0) / (4.0 * (parts - 1.0));
-        student * (variance * (1.0 + 1.0 / parts)).sqrt()
+        (student * (variance * (1.0 + 1.0 / parts)).sqrt()).min(WIDEST_SWING)
     }
 
     fn change(&self, ages: &[f64]) -> Option<Estimate> {

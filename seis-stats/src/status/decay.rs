@@ -166,6 +166,11 @@ impl Decay {
         time.seconds_since(self.start) / 3600.0
     }
 
+    /// The events an hour to expect at `time`.
+    pub fn mean_per_h(&self, time: Time) -> f64 {
+        self.moments(&self.rates(self.age_h(time))).0
+    }
+
     /// The rates at `age_h` hours.
     pub fn rates(&self, age_h: f64) -> PerShape {
         self.per_shape(|c, p| (age_h + c).powf(-p))

@@ -29,6 +29,9 @@ const MISFIT: f64 = 0.1;
 /// A response is measured for at least so many hours, and until it is this share of the background.
 const MEASURED_H: f64 = 24.0;
 const FAINT: f64 = 0.15;
+/// No more responses than this are measured at once. The faintest makes way, and whatever is left of
+/// it is taken up by the others or by a surge.
+const MOST_MEASURED: usize = 24;
 /// A response is remembered as experience if it was seen for this many hours.
 const INSTRUCTIVE_H: f64 = 3.0;
 /// A faint response is forgotten after this many seconds.
@@ -196,9 +199,18 @@ impl<'a> Tracker<'a> {
                     && earlier.magnitude >= what.magnitude
             });
             if !is_part && before.seconds_since(what.time) < FORGOTTEN_S {
-                self.decays.push(self.experience.expect(what, Some(index)));
+                self.follow(what, Some(index));
             }
         }
+    }
+
+    /// Starts to measure the response to `trigger`.
+    fn follow(&mut self, trigger: &Disturbance, index: Option<usize>) {
+        if self.decays.len() == MOST_MEASURED {
+            let rates = self.decays.iter().map(|decay| decay.mean_per_h(trigger.time)).enumerate();
+            self.decays.remove(rates.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |least| least.0));
+        }
+        self.decays.push(self.experience.expect(trigger, index));
         self.scale_decays();
     }
 
@@ -271,8 +283,7 @@ impl<'a> Tracker<'a> {
         let busy = judged * hours;
         let foreseen = busy * (1.0 + self.surge.moments().0) + expected + doubt.sqrt();
         if let Some(began) = burst(seen, span.end, foreseen / hours) {
-            self.decays.push(self.experience.expect(&Disturbance::blast("", began, None), None));
-            return self.scale_decays();
+            return self.follow(&Disturbance::blast("", began, None), None);
         }
         let misfit = (MISFIT * expected).powi(2);
         let trust = |variance: f64| 1.0 / (1.0 + (variance + misfit) / (base * hours + expected));
@@ -281,15 +292,13 @@ impl<'a> Tracker<'a> {
         // A surge that is under way is left out of the responses, which it would make last too long.
         let (level, unsure) = self.surge.moments();
         let others = base * hours + busy * level + expected;
-        let unsure =
-            doubt + busy * busy * unsure + (usual.swing * base).powi(2) * usual.swing_h * hours;
+        let unsure = doubt + busy * busy * unsure;
         for ((decay, counts), (mean, variance)) in self.decays.iter_mut().zip(&counts).zip(before) {
-            decay.weigh(
-                events,
-                counts,
-                (others - mean).max(base * hours),
-                trust(unsure - variance),
-            );
+            // Production errs alike through all the time since the trigger, or through one swing.
+            let alike_h = usual.swing_h.min(decay.age_h(span.end));
+            let production = (usual.swing * base).powi(2) * alike_h * hours;
+            let trust = trust(unsure - variance + production);
+            decay.weigh(events, counts, (others - mean).max(base * hours), trust);
             decay.watched_h += hours;
         }
         let responses = tails + moments(&self.decays).iter().map(|moments| moments.0).sum::<f64>();
@@ -352,9 +361,7 @@ impl<'a> Tracker<'a> {
         let is_over = |decay: &mut Decay| {
             let age_h = decay.age_h(now);
             age_h > MEASURED_H
-                && faint.map_or(age_h * HOUR_S > FORGOTTEN_S, |faint| {
-                    decay.moments(&decay.rates(age_h)).0 < faint
-                })
+                && faint.map_or(age_h * HOUR_S > FORGOTTEN_S, |faint| decay.mean_per_h(now) < faint)
         };
         for decay in self.decays.extract_if(.., is_over) {
             if let Some(index) = decay.trigger.filter(|_| decay.watched_h >= INSTRUCTIVE_H) {

@@ -95,7 +95,7 @@ fn lacks_energy(events: &[&Occurrence]) -> bool {
 /// The trigger that is waited for, or else the one whose response adds most.
 fn cause<'a>(evidence: &'a Evidence<'_>, belief: &Tracker<'_>, time: Time) -> Option<&'a Trigger> {
     let waited = belief.episode.filter(|_| belief.is_waiting()).map(|episode| episode.longest_wait);
-    let rates = belief.decays.iter().map(|d| (d.moments(&d.rates(d.age_h(time))).0, d.trigger));
+    let rates = belief.decays.iter().map(|d| (d.mean_per_h(time), d.trigger));
     let strongest = rates.max_by(|a, b| a.0.total_cmp(&b.0)).and_then(|strongest| strongest.1);
     let index = waited.or(strongest).or(belief.episode.map(|episode| episode.latest))?;
     Some(&evidence.triggers[index])
