@@ -31,7 +31,7 @@ struct Probe {
 }
 
 /// The parts of a project, or of a file of areas, that need no sensors.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Default)]
 pub(crate) struct Site {
     pub areas: Vec<Area>,
     /// The rules of each of the areas.
@@ -42,6 +42,8 @@ pub(crate) struct Site {
     pub tables: TableOptions,
     /// Each with how to read it.
     pub blast_logs: Vec<(PathBuf, TableOptions)>,
+    /// What could not be read of the `run.toml` files, each with its file.
+    pub unread: Vec<(PathBuf, Error)>,
 }
 
 /// The `run.toml` that belongs to a catalogue, if that is the `events.csv` of a results folder.
@@ -59,8 +61,23 @@ impl Site {
         blasts: Option<&Path>,
         tables: &TableOptions,
     ) -> Result<Self, Error> {
+        Self::read_what_it_can(catalogues, areas, blasts, tables)?.whole()
+    }
+
+    fn whole(mut self) -> Result<Self, Error> {
+        self.unread.pop().map_or(Ok(self), |(_, error)| Err(error))
+    }
+
+    /// As [`read`](Self::read), but a `run.toml` that is damaged, or whose meshes have gone, costs
+    /// only its own part: a results folder may have been copied away from its project.
+    pub fn read_what_it_can(
+        catalogues: &[impl AsRef<Path>],
+        areas: Option<&Path>,
+        blasts: Option<&Path>,
+        tables: &TableOptions,
+    ) -> Result<Self, Error> {
         let mut site = match areas {
-            Some(path) => Self::of_file(path, tables, true)?,
+            Some(path) => Self::of_file(path, tables)?.whole()?,
             None => Self { tables: tables.clone(), ..Self::default() },
         };
         if let Some(path) = blasts {
@@ -68,8 +85,12 @@ impl Site {
         }
         let wants_logs = site.blast_logs.is_empty();
         for path in catalogues.iter().filter_map(|catalogue| run_file(catalogue.as_ref())) {
-            let run = Self::of_file(&path, tables, site.areas.is_empty())?;
+            let run = Self::of_file(&path, tables).unwrap_or_else(|error| {
+                site.unread.push((path, error));
+                Self::default()
+            });
             if site.areas.is_empty() {
+                site.unread.extend(run.unread);
                 (site.areas, site.area_rules) = (run.areas, run.area_rules);
             }
             site.rules = site.rules.or(run.rules);
@@ -83,7 +104,7 @@ impl Site {
         Ok(site)
     }
 
-    fn of_file(path: &Path, tables: &TableOptions, with_areas: bool) -> Result<Self, Error> {
+    fn of_file(path: &Path, tables: &TableOptions) -> Result<Self, Error> {
         let inside = [Project::FILE, "run.toml"].map(|name| path.join(name));
         let file = TomlFile::open(inside.iter().find(|file| file.exists()).map_or(path, |f| f))?;
         let folder = file.path().parent().unwrap_or(Path::new(""));
@@ -105,11 +126,13 @@ impl Site {
             site.rules = status;
             area
         };
-        areas.retain(|_| with_areas);
         for mesh in areas.iter_mut().filter_map(|area| area.mesh.as_mut()) {
             *mesh = paths::resolve(folder, mesh);
         }
-        site.areas = read_areas(&file, &areas)?;
+        match read_areas(&file, &areas) {
+            Ok(read) => site.areas = read,
+            Err(error) => site.unread.push((file.path().to_owned(), error.into())),
+        }
         site.area_rules = areas.iter().map(|area| area.rules.unwrap_or_default()).collect();
         Ok(site)
     }

@@ -78,7 +78,8 @@ impl StatsSummary {
     /// would select; `None` if there are none. Nothing is written.
     ///
     /// # Errors
-    /// The folder's `events.csv` or `run.toml`, or a file that the latter names, cannot be read.
+    /// The folder's `events.csv` cannot be read. A `run.toml` or a blast log that cannot is left out,
+    /// with a note.
     pub fn of_results(folder: impl AsRef<Path>) -> Result<Option<(Self, Vec<Event>)>, Error> {
         let selected = Selected::read(&[&folder], &StatsOptions::default())?;
         if selected.events.is_empty() {

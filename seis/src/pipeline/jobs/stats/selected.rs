@@ -49,17 +49,19 @@ impl Selected {
     pub fn read(paths: &[impl AsRef<Path>], options: &StatsOptions) -> Result<Self, Error> {
         let mut notes = Vec::new();
         let (areas, log) = (options.areas.as_deref(), options.blasts.as_deref());
-        let mut site = Site::read(paths, areas, log, &options.tables)?;
-        if log.is_none() {
-            // A results folder may have been copied away from its project.
-            let gone = site.blast_logs.extract_if(.., |log| !log.0.exists());
-            let message =
-                "the project's blast log is missing, so its blasts are no triggers; give --blasts";
-            notes.extend(gone.map(|log| Note::new(log.0, None, message)));
-        }
+        let mut site = Site::read_what_it_can(paths, areas, log, &options.tables)?;
         let scale = options.settings.scale;
         let catalogue = Catalogue::read(paths, &site.tables, scale, Time::MAX, &mut notes)?;
-        let mut triggers = site.blasts(&mut notes)?;
+        let mut triggers = match (site.blasts(&mut notes), site.blast_logs.first()) {
+            (Err(error), Some((path, _))) if log.or(areas).is_none() => {
+                site.unread.push((path.clone(), error));
+                Vec::new()
+            }
+            (blasts, _) => blasts?,
+        };
+        notes.extend(site.unread.drain(..).map(|(path, error)| {
+            Note::new(path, None, format!("the statistics are without what it gives: {error}"))
+        }));
         let logged: Vec<_> = triggers.iter().map(|blast| blast.time).collect();
 
         let area = options.area.as_deref().filter(|&name| name != Area::WHOLE_MINE);
