@@ -8,6 +8,7 @@ use seis_stats::{
     StatisticsSettings,
 };
 
+#[allow(dead_code, reason = "the tests use the rest")]
 #[path = "../tests/it/simulate.rs"]
 mod simulate;
 

@@ -17,6 +17,7 @@ mod scan;
 mod small_mine;
 mod source;
 mod stats;
+mod status;
 mod streaming;
 mod usage;
 mod watch;

@@ -161,3 +161,95 @@ fn vendor_exports_are_read_as_they_come() {
     assert_eq!(summary(&sandbox)["statistics"]["events"], good.count());
     assert_eq!(summary(&sandbox)["excluded"]["marked as rejected"], 48);
 }
+
+#[test]
+fn the_rule_stands_beside_the_answer_and_no_early_recovery_is_stated() {
+    let sandbox = mine();
+    let end = at(30.5).to_string();
+    let said =
+        sandbox.ok(["stats", "events.csv", "--blasts", "log.csv", "--end", &end, "--out", "out"]);
+    assert!(said.contains("twice") && !said.contains("was back at background"), "{said}");
+    let [response] = &sandbox.table("out/responses.csv")[..] else { panic!("one response") };
+    assert_eq!((&*response["outcome"], &*response["recovery_h"]), ("still_raised", ""));
+    assert!(response["rule"].contains("twice") && response["forecast_h"].parse::<f64>().is_ok());
+}
+
+#[test]
+fn a_large_event_that_is_left_out_is_named_and_is_still_a_trigger() {
+    let sandbox = mine();
+    for (place, reason) in [("900,0,0", "outside the volume"), (",,", "not located")] {
+        sandbox
+            .write("burst.csv", format!("event,time,x,y,z,mw\nburst,{},{place},2.5\n", at(24.0)));
+        let said = sandbox.ok("stats events.csv burst.csv --near 50 50 50 99 --out out".split(' '));
+        assert!(said.contains("Mw 2.5"), "{said}");
+        let named = &summary(&sandbox)["large_excluded"][0];
+        assert!(named["event"]["name"] == "burst" && named["reason"] == reason, "{named}");
+        let [response] = &sandbox.table("out/responses.csv")[..] else { panic!("one response") };
+        assert_eq!((&*response["trigger"], &*response["outcome"]), ("burst", "recovered"));
+    }
+}
+
+#[test]
+fn the_time_between_separate_periods_is_not_counted() {
+    let sandbox = mine();
+    let later = sandbox.read("events.csv").replace("2026-03", "2026-09");
+    sandbox.write("joined.csv", sandbox.read("events.csv") + later.split_once('\n').unwrap().1);
+    sandbox.ok(["stats", "joined.csv", "--out", "out"]);
+    let days: f64 = sandbox.table("out/areas.csv")[0]["days"].parse().unwrap();
+    assert!((days - 4.0).abs() < 0.1, "{days}");
+    let bins = sandbox.table("out/rate.csv");
+    let middle = &bins[bins.len() / 2];
+    assert_eq!((&*middle["events"], &*middle["observed_s"]), ("", "0"));
+}
+
+#[test]
+fn process_and_stats_agree_and_keep_the_projects_log_clock_and_areas() {
+    let sandbox = Sandbox::new();
+    sandbox.ok(["demo", "mine", "--seconds", "20"]);
+    let events = sandbox.table("mine/out/events.csv");
+    let fired = events[1]["time"].parse::<Time>().unwrap().plus_seconds(-0.5);
+    sandbox.write("mine/log.csv", format!("blast,time\nring 4,{fired}\n"));
+    let more = "\n[blasts]\nlog = \"log.csv\"\nutc_offset_h = 2\n\n[[area]]\nname = \"near\"\n\
+                sphere = { centre = [0, 0, 0], radius_m = 1e5 }\n";
+    sandbox.write("mine/seis.toml", sandbox.read("mine/seis.toml") + more);
+    sandbox.ok(["process", "mine", "--out", "out"]);
+    let first = sandbox.read("out/responses.csv");
+    assert!(first.contains("ring 4") && first.contains(",near,"), "{first}");
+    sandbox.ok(["stats", "out", "--out", "out"]);
+    assert_eq!(first, sandbox.read("out/responses.csv"));
+    assert_eq!(summary(&sandbox)["statistics"]["utc_offset_h"], 2.0);
+    sandbox.ok(["stats", "out", "--utc-offset", "0", "--out", "out"]);
+    assert_eq!(summary(&sandbox)["statistics"]["utc_offset_h"], 0.0);
+    sandbox.ok(["status", "out", "--out", "out"]);
+    assert_eq!(sandbox.table("out/status.csv")[1]["area"], "near");
+
+    // The past can be told without the log, but no all-clear can be given.
+    std::fs::remove_file(sandbox.path("mine/log.csv")).unwrap();
+    let outcome = sandbox.run(["stats", "out", "--out", "out"]);
+    assert!(outcome.status == Some(0) && outcome.stderr.contains("log.csv"), "{outcome:?}");
+    assert!(sandbox.fails(["status", "out", "--out", "out"]).contains("log.csv"));
+    sandbox.write("out/run.toml", "[[");
+    assert!(sandbox.run(["stats", "out", "--out", "out"]).stderr.contains("are without"));
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn the_elk_creek_burst_is_the_headline_and_is_not_over_early() {
+    let sandbox = Sandbox::new();
+    let elk = data("catalogues/elkcreek/2011-02_ims.csv");
+    for (options, least_h) in [
+        ("--end 2011-02-18T00:30:00", None),
+        ("--end 2011-02-18T00:47:00 --large 2.45", None),
+        ("--large 2.45", Some(2.2)),
+        ("--box 9800 4200 1400 12800 6500 2100 --max-error 30", Some(2.2)),
+    ] {
+        let said =
+            sandbox.ok(["stats", &elk, "--out", "out"].into_iter().chain(options.split(' ')));
+        assert!(said.contains("Mw 2.5 event of 2011-02-17 22:47"), "{said}");
+        let rows = sandbox.table("out/responses.csv");
+        let headline = rows.iter().find(|row| row["headline"] == "true").unwrap();
+        assert!(headline["time"].starts_with("2011-02-17T22:47"), "{options}");
+        let hours = headline["recovery_h"].parse::<f64>().ok();
+        assert!(hours.is_some() == least_h.is_some() && hours >= least_h, "{options}: {hours:?}");
+    }
+}

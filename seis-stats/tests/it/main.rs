@@ -2,11 +2,13 @@
 
 mod catalogue;
 mod clusters;
+mod hazard;
 mod magnitudes;
 mod omori;
 mod published;
 mod responses;
 mod simulate;
+mod status;
 
 /// A quick, repeatable configuration for property tests.
 fn seeded(cases: u32) -> proptest::test_runner::Config {
@@ -31,5 +33,8 @@ fn every_public_type_can_be_shown_and_shared() {
     shareable::<(MagnitudeScale, Omori, OmoriFit, OmoriSequence)>();
     shareable::<(RateBin, RecoveryTime, Regression, Release)>();
     shareable::<(ResponseOutcome, ResponseSettings, RockResponse, RockResponses)>();
+    shareable::<(AreaState, Closures, Estimate, Occurrence, Reentry, ReentryRules, Replay, Status)>(
+    );
+    shareable::<(Hazard, HazardForecast, HazardGrid, HazardModel, HazardSettings, StatusReason)>();
     shareable::<(Scaling, Selection, Statistics, StatisticsSettings)>();
 }

@@ -155,3 +155,62 @@ fn the_work_can_be_cancelled_and_bad_settings_are_refused() {
     #[cfg(feature = "serde")]
     assert!(serde_json::from_str::<ResponseSettings>(r#"{"window_s": 0}"#).is_err());
 }
+
+/// Six events an hour until `end`, and after each of the `(hours, K)` a decay.
+fn responding(decays: &[(f64, f64)], end: f64, seed: u64) -> Vec<Event> {
+    let mut rng = Rng::new(seed);
+    let mut times = steady(6.0, 0.0, end, &mut rng);
+    for &(began, k) in decays {
+        times.extend(decay([k, 0.02, 1.3], 0.0, end - began, &mut rng).iter().map(|t| began + t));
+    }
+    times.into_iter().map(|time| event(time, [0.0; 3], 0.0)).collect()
+}
+
+#[test]
+fn a_response_that_is_not_over_is_the_headline() {
+    for (followed_h, k) in [(0.01, 0.001), (0.3, 20.0), (2.0, 40.0)] {
+        let end = 96.0 + followed_h;
+        let events = responding(&[(24.0, 200.0), (96.0, k)], end, 1);
+        let responses = measure(&events, &log(&[24.0, 96.0]), end, blasts_only());
+        assert_eq!(responses.each[0].outcome, ResponseOutcome::Recovered);
+        let headline = responses.headline().unwrap();
+        assert_eq!(headline.trigger.as_ref().unwrap().name, "96");
+        assert!(headline.ongoing && headline.recovery().is_none());
+    }
+}
+
+#[test]
+fn no_recovery_is_stated_until_the_data_after_it_confirm_it() {
+    let truth = Omori::new(6.0, 20.0, 0.02, 1.3).unwrap().time_to_background().unwrap();
+    let recovered = |followed_h: f64| {
+        let stated = |seed: &u64| {
+            let events = responding(&[(24.0, 20.0)], 24.0 + followed_h, *seed);
+            measure(&events, &log(&[24.0]), 24.0 + followed_h, blasts_only()).each[0]
+                .recovery()
+                .is_some()
+        };
+        (0..30).filter(stated).count()
+    };
+    assert_eq!((recovered(truth), recovered(10.0 * truth)), (0, 30));
+}
+
+#[test]
+fn a_stack_never_shortens_the_headline() {
+    let events = responding(&[(24.0, 60.0), (72.0, 5.0)], 168.0, 2);
+    let responses = measure(&events, &log(&[24.0, 72.0, 120.0]), 168.0, blasts_only());
+    let hours = |response: &seis_stats::RockResponse| response.recovery().unwrap().time;
+    let headline = responses.headline().unwrap();
+    assert_eq!(headline.trigger.as_ref().unwrap().name, "24");
+    assert!(hours(&responses.stacks[0]) < 0.7 * hours(headline));
+}
+
+#[test]
+fn an_outage_is_neither_a_recovery_nor_a_background() {
+    let mut events = responding(&[(100.0, 200.0), (200.0, 20.0)], 248.0, 3);
+    events.retain(|event| !(at(101.0)..at(190.0)).contains(&event.origin.time));
+    let each = measure(&events, &log(&[100.0, 150.0, 200.0]), 248.0, blasts_only()).each;
+    let outcomes: Vec<_> = each.iter().map(|response| response.outcome).collect();
+    use ResponseOutcome::{Recovered, StillRaised, Unconfirmed};
+    assert_eq!(outcomes, [StillRaised, Unconfirmed, Recovered]);
+    assert_relative_eq!(each[2].rate_before_per_h.unwrap(), 6.5, max_relative = 0.3);
+}

@@ -1,6 +1,7 @@
 //! Catalogues with known statistics.
 
-use seis_stats::seis_core::{Event, Mw, Origin, Point, Rng, Time};
+use seis_stats::Occurrence;
+use seis_stats::seis_core::{Bounds, Event, Mw, Origin, Point, Rng, Time, Volume};
 
 /// The time `hours` after the start of the simulated catalogues.
 pub fn at(hours: f64) -> Time {
@@ -53,4 +54,37 @@ pub fn blasted_mine(blasts: usize, background: f64, seed: u64) -> (Vec<Event>, V
         }
     }
     (events, blasts)
+}
+
+/// Events from hour 0 to `end` at `rate(hours)` an hour, scattered through a cube 100 m wide that
+/// starts `east` metres along, with b = 1 from magnitude −2 up to 0.
+pub fn at_rate(rate: impl Fn(f64) -> f64, end: f64, east: f64, rng: &mut Rng) -> Vec<Occurrence> {
+    const STEP_H: f64 = 1.0 / 60.0;
+    let mut events = Vec::new();
+    for minute in 0..(end / STEP_H) as usize {
+        let start = minute as f64 * STEP_H;
+        for hours in steady(rate(start + STEP_H / 2.0), start, start + STEP_H, rng) {
+            let position = [east, 0.0, 0.0].map(|corner| corner + rng.uniform(0.0, 100.0));
+            let mw = -2.0 - rng.uniform(0.01, 1.0).log10();
+            events.push(occurrence(hours, position, mw));
+        }
+    }
+    events
+}
+
+/// As [`event`].
+pub fn occurrence(hours: f64, position: [f64; 3], mw: f64) -> Occurrence {
+    let mut entry = Occurrence::new("", at(hours));
+    (entry.position, entry.magnitude) = (Some(position.into()), Some(mw));
+    entry
+}
+
+/// The cube of [`at_rate`].
+pub fn cube(east: f64) -> Volume {
+    Volume::Box(Bounds::new(Point::new(east, 0.0, 0.0), Point::new(east + 100.0, 100.0, 100.0)))
+}
+
+/// The events an hour that a response of productivity `k` adds at `hours`, with c = 0.05 h and p = 1.1.
+pub fn response(k: f64, began: f64, hours: f64) -> f64 {
+    if hours > began { k / (hours - began + 0.05).powf(1.1) } else { 0.0 }
 }
