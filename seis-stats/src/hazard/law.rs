@@ -115,13 +115,10 @@ impl SizeLaw {
         counts.map(|count| {
             let by_law = edge + (fit.events as f64 / count).log10() / fit.b;
             // Where far more were seen than the law allows, they speak for themselves.
-            let seen = self
-                .magnitudes
-                .iter()
-                .rev()
-                .nth((count.ceil() as usize).saturating_sub(1))
-                .copied();
-            seen.filter(|&seen| self.misfit(&fit, seen) > MISFIT).map_or(by_law, |m| m.max(by_law))
+            let rank = count.ceil().max(1.0);
+            let seen = self.magnitudes.iter().rev().nth(rank as usize - 1).copied();
+            let seen = seen.filter(|&seen| self.misfit(&fit, seen) > MISFIT);
+            seen.map_or(by_law, |seen| by_law.max(seen + (rank / count).log10() / fit.b))
         })
     }
 }

@@ -12,6 +12,8 @@ use crate::{Disturbance, Occurrence};
 const DOUBTFUL_EVENTS: f64 = 5.0;
 /// No shorter silence does, in seconds.
 const SHORTEST_SILENCE_S: f64 = 300.0;
+/// Where this share of events have a magnitude, one without may be too large to have been sized.
+const NEARLY_ALL: f64 = 0.999;
 
 /// Events in order of time, with what they show of the system that recorded them.
 #[derive(Debug, Clone)]
@@ -63,11 +65,15 @@ impl<'a> Mine<'a> {
     /// The blasts and large events, each with the error of its position and whether it is a record.
     fn triggers(&self, rules: &ReentryRules) -> impl Iterator<Item = (Disturbance, f64, bool)> {
         let large = self.stream.events.iter().enumerate().filter_map(|(index, &event)| {
-            let sizes = self.stream.lapses.usual_after(index).and_then(|usual| usual.sizes);
+            let usual = self.stream.lapses.usual_after(index);
+            let sizes = usual.and_then(|usual| usual.sizes);
+            let is_odd = event.size().is_none()
+                && usual.is_some_and(|usual| usual.sized_share >= NEARLY_ALL)
+                && self.stream.events[index - 1].size().is_some();
             let from = rules.large_magnitude.or(sizes.map(|sizes| sizes.large));
             let is_large = event.size().zip(from).is_some_and(|(size, from)| size >= from);
             let is_record = event.size().zip(sizes).is_none_or(|(size, s)| size > s.largest);
-            (is_large || event.clipped)
+            (is_large || is_odd || event.clipped)
                 .then(|| (event.into(), event.error_m.unwrap_or(0.0), is_record))
         });
         self.blasts.iter().map(|(blast, error_m)| (blast.clone(), *error_m, false)).chain(large)

@@ -42,8 +42,7 @@ const RENEWAL_S: f64 = 3.0 * HOUR_S;
 const RAISED_RENEWAL_S: f64 = 7.0 * 24.0 * HOUR_S;
 /// A lull before a trigger is taken to go on for at most this many seconds.
 const LULL_S: f64 = 24.0 * HOUR_S;
-/// An area from which nothing has come since a trigger may have lost its sensors to it. That doubt
-/// lasts for this many seconds.
+/// An area from which nothing comes may have lost its sensors. That doubt lasts for this many seconds.
 const UNHEARD_S: f64 = 12.0 * HOUR_S;
 /// A count is plainly above the background when it is so by this many standard deviations.
 const PLAINLY: f64 = 3.0;
@@ -131,10 +130,12 @@ impl<'a> Tracker<'a> {
     /// The belief at `time`, from the data before it. Times must not go back from call to call.
     ///
     /// Only whole steps that a later event has followed are kept, so the answer depends neither on
-    /// the times asked for before nor on anything after `time`. The silence since the mine's last
-    /// event may be an outage, and is no evidence.
+    /// the times asked for before nor on anything after `time`. The silence since the area's last
+    /// event may be an outage, and is no evidence until it is old and the rest of the mine has outlasted it.
     pub fn at(&mut self, time: Time) -> Self {
-        let heard = self.evidence.mine.before(time).last().map(|last| last.time);
+        let [own, any] = [self.evidence.own(), self.evidence.mine]
+            .map(|stream| stream.before(time).last().map(|last| last.time));
+        let heard = own.max(any.map(|any| any.min(time.plus_seconds(-UNHEARD_S))));
         while let Some(heard) = heard.filter(|&heard| self.now < heard) {
             self.admit_triggers(self.now.plus_nanos(1));
             let end = self.step_end();
@@ -148,6 +149,7 @@ impl<'a> Tracker<'a> {
         if let Some(heard) = heard.filter(|&heard| self.now < heard) {
             present.step(heard);
         }
+        present.note_lapse(TimeSpan::new(present.now, time), time.plus_nanos(-1));
         present.admit_triggers(time);
         present.now = time;
         present
@@ -243,21 +245,25 @@ impl<'a> Tracker<'a> {
         self.tails.iter().map(|tail| tail.per_h(time)).sum()
     }
 
+    /// Whether the events up to `as_of` show that some of `span` was lost. Anything may have begun then.
+    fn note_lapse(&mut self, span: TimeSpan, as_of: Time) -> bool {
+        let is_lost = self.evidence.faults(span, as_of).any(|fault| fault != Fault::Unsized);
+        if is_lost {
+            (self.surge, self.resuming) = (Surge::unwatched(), true);
+        }
+        is_lost
+    }
+
     /// Weighs the events from now until `end`.
     fn step(&mut self, end: Time) {
         let span = TimeSpan::new(self.now, end);
-        let as_of = self.next_event(end).unwrap_or(end);
-        let lost = |fault: &Fault| *fault != Fault::Unsized;
-        let fault = self.evidence.faults(span, as_of).filter(lost).min();
+        let is_lost = self.note_lapse(span, self.next_event(end).unwrap_or(end));
         let is_blind = self.decays.last().is_some_and(|last| {
             let since = TimeSpan::new(last.start.plus_nanos(1), self.now);
             self.now < last.start.plus_seconds(BLIND_S)
                 || since.seconds() < LONGEST_BLIND_S && self.evidence.own().within(since).is_empty()
         });
-        if fault.is_some() {
-            (self.surge, self.resuming) = (Surge::unwatched(), true);
-        }
-        if !is_blind && fault.is_none() {
+        if !is_blind && !is_lost {
             self.weigh(span);
         }
         self.now = end;

@@ -169,6 +169,10 @@ fn an_area_whose_sensors_a_blast_cut_off_is_not_cleared() {
     assert!(case.clear(half_hours(100.0, 200.0)) > 0.9);
     assert_eq!(case.clear(half_hours(200.1, 300.0)), 0.0);
     assert_eq!(case.at(230.0).reason, StatusReason::AreaSilent);
+
+    let swarm = |hours: f64| if hours < 200.0 { 2.0 } else { 40.0 };
+    let cut_off_in_a_swarm = Case::new(swarm, 203.0).beside_another(300.0);
+    assert_eq!(cut_off_in_a_swarm.clear(half_hours(200.5, 300.0)), 0.0);
 }
 
 #[test]
@@ -222,8 +226,11 @@ fn a_large_event_closes_the_areas_that_it_may_reach() {
     assert_eq!(state(|event| event.position = None), AreaState::Raised);
     assert_eq!(state(|event| event.error_m = Some(2000.0)), AreaState::Raised);
     assert_eq!(state(|event| event.magnitude = Some(4.0)), AreaState::Raised);
+    let without_size = |event: &mut Occurrence| (event.position, event.magnitude) = (None, None);
+    assert_eq!(state(without_size), AreaState::Raised);
     let clipped = |event: &mut Occurrence| {
-        (event.position, event.magnitude, event.clipped) = (Some(Point::default()), None, true);
+        (event.position, event.magnitude, event.clipped) =
+            (Some(Point::default()), Some(-1.0), true);
     };
     assert_eq!(state(clipped), AreaState::Raised);
 }
@@ -305,8 +312,8 @@ proptest! {
             true => 0.0,
             false => 12.0 + response(60.0, fired, hours) + response(90.0, 45.0, hours),
         };
-        let mut case = Case::default();
-        case.events = at_rate(rate, 100.0, 0.0, &mut Rng::new(seed));
+        let events = at_rate(rate, 100.0, 0.0, &mut Rng::new(seed));
+        let mut case = Case { events, ..Case::default() };
         case.events.retain(|event| event.time < at(deaf) || event.magnitude > Some(-1.7));
         case.events.push(occurrence(fired + 7.0, [120.0; 3], 1.5));
         case.blasts = vec![blast(fired), blast(down + 1.0)];
