@@ -14,7 +14,7 @@ import subprocess
 import sys
 import tempfile
 from collections import Counter
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 SHARED = Path(__file__).resolve().parents[2].parent / "shared"
@@ -29,7 +29,11 @@ LIMITS = {
     "log10_rate_worst_error": 0.12,
     "days_worst_error": 1.0,
     "replay_cpu_s": 30.0,
+    "forecast_too_early": 0.1,
+    "forecast_too_late": 0.35,
 }
+# The simulator's first hour, the hours that it does not score, and the length of its responses.
+SIMULATED_START, LEARNING_H, LASTS_H = datetime(2026, 1, 1, tzinfo=UTC), 20 * 24, 10 * 24
 
 # Each forecast covers so many days, from all of its month before it.
 MAGNITUDE, DAYS, FIRST_DAY, SPACING_M = 1.5, 3, 8, 100
@@ -60,6 +64,25 @@ def cpu_s() -> float:
     return usage.ru_utime + usage.ru_stime
 
 
+def forecasts_missed(mine: Path, out: Path) -> dict[str, float]:
+    """Of the forecasts made during a response, the shares whose interval ends before the true time, and starts after it."""
+    truth = json.loads((mine / "reference.json").read_text())
+    early, late = [], []
+    for row in read(out / "status.csv"):
+        now = (datetime.fromisoformat(row["time"]) - SIMULATED_START).total_seconds() / 3600
+        if row["area"] in truth and row["reason"] == "response" and row["clear_in_h"] and now > LEARNING_H:
+            area = truth[row["area"]]
+            under_way = [response for response in area["responses"] if now - LASTS_H < response[0] < now]
+            low, high = (
+                sum(k / (now + float(row[end]) - start + c) ** p for start, k, c, p in under_way)
+                / area["per_h"]
+                for end in ("clear_in_low_h", "clear_in_high_h")
+            )
+            early.append(high > 1)
+            late.append(low < 1 and float(row["clear_in_low_h"]) > 0)
+    return {"forecast_too_early": sum(early) / len(early), "forecast_too_late": sum(late) / len(late)}
+
+
 def simulated(seis: str, seed: str, folder: Path) -> dict[str, float]:
     mine, out = folder / f"mine-{seed}", folder / f"out-{seed}"
     run(sys.executable, SIMULATOR, "make", seed, mine)
@@ -69,7 +92,7 @@ def simulated(seis: str, seed: str, folder: Path) -> dict[str, float]:
     replay_s = cpu_s() - before
     run(seis, "hazard", *common, "--magnitude", 0.5)
     scores: dict[str, float] = json.loads(run(sys.executable, SIMULATOR, "score", mine, out))
-    return scores | {"replay_cpu_s": replay_s}
+    return scores | forecasts_missed(mine, out) | {"replay_cpu_s": replay_s}
 
 
 def cell_of(place: list[float]) -> Cell:
