@@ -11,7 +11,7 @@ use serde::de::IgnoredAny;
 
 use super::catalogue::catalogue_file;
 use super::project::{Project, table_options};
-use super::settings::{AreaSettings, ProjectSettings, paths, read_areas};
+use super::settings::{AreaSettings, BlastSettings, ProjectSettings, paths, read_areas};
 use crate::pipeline::error::{Error, refusal};
 
 /// A file of areas.
@@ -37,7 +37,8 @@ pub(crate) struct Site {
     /// The rules of each of the areas.
     pub area_rules: Vec<ReentryRules>,
     pub rules: ReentryRules,
-    pub utc_offset_h: Option<f64>,
+    /// The `[blasts]` section of a project, for its clock.
+    pub clock: Option<BlastSettings>,
     /// How to read the catalogues.
     pub tables: TableOptions,
     /// Each with how to read it.
@@ -94,7 +95,7 @@ impl Site {
                 (site.areas, site.area_rules) = (run.areas, run.area_rules);
             }
             site.rules = site.rules.or(run.rules);
-            site.utc_offset_h = site.utc_offset_h.or(run.utc_offset_h);
+            site.clock = site.clock.or(run.clock);
             for log in run.blast_logs.into_iter().filter(|_| wants_logs) {
                 if site.blast_logs.iter().all(|known| known.0 != log.0) {
                     site.blast_logs.push(log);
@@ -112,9 +113,9 @@ impl Site {
         let mut areas = if file.parse::<Probe>()?.sensors.is_some() {
             let project: ProjectSettings = file.parse()?;
             site.tables = tables.clone().or(&table_options(&project));
-            let log = project.blasts.log.map(|log| paths::resolve(folder, &log));
+            let log = project.blasts.log.as_ref().map(|log| paths::resolve(folder, log));
             site.blast_logs.extend(log.map(|log| (log, site.tables.clone())));
-            (site.rules, site.utc_offset_h) = (project.status, project.blasts.utc_offset_h);
+            (site.rules, site.clock) = (project.status, Some(project.blasts));
             project.area
         } else {
             let AreaFile { area, status } = file.parse()?;

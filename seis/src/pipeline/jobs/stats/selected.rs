@@ -2,13 +2,13 @@
 
 use std::path::Path;
 
-use seis_core::{Area, Event, EventKind, Progress, Time, TimeSpan};
+use seis_core::{Area, Event, EventKind, Progress, Silent, Time, TimeSpan};
 use seis_io::Note;
 use seis_io::catalogue::CatalogueEntry;
 use seis_io::table::{Table, TableOptions};
 use seis_stats::{
-    Disturbance, Exclusion, FrequencyMagnitude, MagnitudeScale, Occurrence, Release, RockResponses,
-    StatisticsSettings, data_gaps,
+    Disturbance, Exclusion, FrequencyMagnitude, MagnitudeScale, Occurrence, Release,
+    ResponseOutcome, RockResponses, StatisticsSettings, data_gaps,
 };
 
 use super::options::StatsOptions;
@@ -104,8 +104,9 @@ impl Selected {
         let mut settings = options.settings;
         (settings.scale, settings.span) = (Some(catalogue.scale), Some(span));
         let given = options.utc_offset_h.or(Some(settings.utc_offset_h).filter(|&h| h != 0.0));
-        settings.utc_offset_h = given.or(site.utc_offset_h).unwrap_or(0.0);
-        Ok(Self {
+        let projects = site.clock.as_ref().map(|clock| clock.utc_offset_h_at(span.start));
+        settings.utc_offset_h = given.or(projects).unwrap_or(0.0);
+        let selected = Self {
             catalogue,
             site,
             events,
@@ -117,7 +118,23 @@ impl Selected {
             span,
             settings,
             notes,
-        })
+        };
+        selected.without_idle_strays()
+    }
+
+    /// Drops the large events without a location after which the rate is shown not to have risen.
+    /// Such entries are often noise, and as triggers they would cut real responses short.
+    fn without_idle_strays(mut self) -> Result<Self, Error> {
+        if self.large.iter().all(|large| large.position.is_some()) {
+            return Ok(self);
+        }
+        let each = self.responses(&self.events, &self.triggers, &Silent)?.each;
+        let idle = each.into_iter().filter(|response| response.outcome == ResponseOutcome::NoRise);
+        let mut idle: Vec<_> = idle.filter_map(|response| response.trigger).collect();
+        idle.retain(|trigger| trigger.position.is_none() && self.large.contains(trigger));
+        self.triggers.retain(|trigger| !idle.contains(trigger));
+        self.large.retain(|large| !idle.contains(large));
+        Ok(self)
     }
 
     /// The responses of some of the events to some of the triggers.
