@@ -74,20 +74,22 @@ pub fn estimate_q<'a>(
 }
 
 fn cells(event: &EventSize, phase: Phase, unit: Attenuation) -> Option<Vec<Cell>> {
-    let stack = event.phase(phase)?;
+    let applied = event.phase(phase)?.attenuation;
     let (mut cells, mut frequencies, mut sensors) = (Vec::new(), Vec::new(), 0);
     for sensor in &event.sensors {
         let Ok(seen) = sensor.phase(phase) else { continue };
         // Near the noise only upward scatter is seen, which would flatten the far sensors' spectra.
-        let Some(bands) = seen.attenuated(stack, 4.0) else { continue };
-        for (hz, ln_amplitude, weight) in bands {
+        let Some(spectrum) = seen.observation.spectrum(4.0) else { continue };
+        for ((hz, amplitude), weight) in spectrum.points().zip(spectrum.weights()) {
             let frequency =
                 frequencies.iter().position(|&known| known == hz).unwrap_or_else(|| {
                     frequencies.push(hz);
                     frequencies.len() - 1
                 });
             // The mean logarithm of a scattered power is low by half its variance, here 4 / weight.
-            let values = [unit.nepers(hz, seen.travel_s), ln_amplitude + 1.0 / weight];
+            let ln_amplitude = amplitude.ln() + 1.0 / weight
+                - applied.map_or(0.0, |law| law.nepers(hz, seen.travel_s));
+            let values = [unit.nepers(hz, seen.travel_s), ln_amplitude];
             cells.push(Cell {
                 groups: [sensors, frequency],
                 sensor: sensor.sensor,

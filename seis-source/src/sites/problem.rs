@@ -3,15 +3,17 @@
 use seis_core::Phase;
 
 use super::system::{Prior, Row, System, mean};
+use crate::sizing::Band;
 use crate::{Attenuation, EventSize, SpectralShape};
 
 /// Bands are a tenth of a decade wide, as the sizer's are.
 const BANDS_A_DECADE: f64 = 10.0;
-/// A band is used where the event's fit expects this ratio of signal to noise amplitude. Choosing by
-/// the measured ratio would keep only upward scatter, so that need only reach the second figure.
-const EXPECTED_SNR: f64 = 2.5;
-const LEAST_SNR: f64 = 1.0;
-/// A spectrum with fewer bands says little beyond its own level.
+/// A band is clear where both the event's fit and the measurement give this ratio of signal to noise power.
+const CLEAR: f64 = 4.0;
+/// The fit uses a band where it predicts this ratio. Choosing by the measured one would keep only
+/// upward scatter, which flattens the far sensors' spectra and raises Q.
+const AUDIBLE: f64 = 1.0;
+/// A spectrum with fewer clear bands says little beyond its own level.
 const FEWEST_BANDS: usize = 4;
 const ROUNDS: usize = 7;
 const ROUGH_ROUNDS: usize = 3;
@@ -20,18 +22,21 @@ const ROUGH_ROUNDS: usize = 3;
 const SITE_STEP: f64 = 0.15;
 const CORNER_RATIO: f64 = 0.4;
 const CORNER: f64 = 1.5;
-/// A band that misses its spectrum by this natural logarithm counts half, and one farther off hardly at all.
-const WILD: f64 = 1.2;
+/// A band with this many times the power that the fit expects holds something else, and counts half.
+const WILD: f64 = 10.0;
 
-/// One band of a spectrum.
+/// One band of a spectrum. Powers are without any correction for Q.
 #[derive(Clone, Copy)]
 struct Cell {
     band: i32,
-    /// Without any correction for Q.
-    ln_amplitude: f64,
+    /// The measured power less the noise's, which can be negative.
+    signal: f64,
+    noise: f64,
+    /// The measured power over its standard deviation, squared.
+    freedom: f64,
     /// The loss in nepers if Q were 1.
     loss: f64,
-    weight: f64,
+    is_clear: bool,
 }
 
 /// One phase of one event at one sensor.
@@ -118,42 +123,21 @@ impl Problem {
         unknowns
     }
 
-    /// Until the fit `is_near`, it is to the logarithms, in which it is nearly linear.
     fn linearised(&self, unknowns: &[f64], held: [Option<f64>; 2], is_near: bool) -> System {
         let rows = |seen: &Seen| {
             let corner = Self::corner_index(seen.event, seen.phase);
-            let row = |cell: &Cell| {
+            let predict = |cell: &Cell| {
                 let site = self.site_index(seen.sensor, cell.band);
                 let (ln_shape, steepness) =
                     self.shape.ln_and_steepness(hz(cell.band).ln() - unknowns[corner]);
                 let by_q = if held[seen.phase].is_some() { 0.0 } else { -cell.loss };
-                let predicted = ln_shape + unknowns[site] - cell.loss * unknowns[seen.phase];
-                Row {
-                    slopes: [
-                        (site, 1.0),
-                        (corner, self.shape.falloff * steepness),
-                        (seen.phase, by_q),
-                    ],
-                    residual: cell.ln_amplitude - predicted,
-                    weight: cell.weight,
-                }
+                let slopes =
+                    [(site, 1.0), (corner, self.shape.falloff * steepness), (seen.phase, by_q)];
+                (*cell, ln_shape + unknowns[site] - cell.loss * unknowns[seen.phase], slopes)
             };
-            let mut rows: Vec<Row> = seen.cells.iter().map(row).collect();
-            let level = mean(&rows, |row| row.residual);
-            rows.iter_mut().for_each(|row| row.residual -= level);
-            rows
+            residuals(&seen.cells.iter().map(predict).collect::<Vec<_>>(), is_near)
         };
-        let mut spectra: Vec<Vec<Row>> = self.spectra.iter().map(rows).collect();
-        for rows in spectra.iter_mut().filter(|_| is_near) {
-            for row in rows.iter_mut() {
-                row.weight /= 1.0 + (row.residual / WILD).powi(8);
-            }
-            // The sizer averages powers, so the site must too: the mean of their logarithms is low
-            // where coda scatters them, and right where it does not.
-            let power = |row: &Row| (2.0 * row.residual.min(2.0 * WILD)).exp();
-            let level = mean(rows, power);
-            rows.iter_mut().for_each(|row| row.residual = 0.5 * (power(row) / level - 1.0));
-        }
+        let spectra = self.spectra.iter().map(rows).collect();
         System { unknowns: unknowns.len(), spectra, priors: self.priors(unknowns) }
     }
 
@@ -185,7 +169,7 @@ impl Problem {
         let system = self.linearised(unknowns, [None; 2], true);
         let mut by_sensor = vec![Vec::new(); self.sensors];
         for (seen, rows) in self.spectra.iter().zip(&system.spectra) {
-            if seen.phase == phase && seen.travel_s > 0.0 {
+            if seen.phase == phase && !rows.is_empty() && seen.travel_s > 0.0 {
                 let level = mean(rows, |row| row.slopes[2].1);
                 let sums = rows.iter().fold([0.0; 2], |[pull, stiffness], row| {
                     let slope = (row.slopes[2].1 - level) / seen.travel_s;
@@ -214,7 +198,7 @@ impl Problem {
     pub fn site(&self, unknowns: &[f64], sensor: usize) -> Vec<SiteBand> {
         let mut events = vec![Vec::new(); self.bands];
         for seen in self.spectra.iter().filter(|seen| seen.sensor == sensor) {
-            for cell in &seen.cells {
+            for cell in seen.cells.iter().filter(|cell| cell.is_clear) {
                 events[(cell.band - self.lowest_band) as usize].push(seen.event);
             }
         }
@@ -227,6 +211,42 @@ impl Problem {
     }
 }
 
+/// A band, its predicted ln amplitude at no particular level, and the derivatives of that.
+type Predicted = (Cell, f64, [(usize, f64); 3]);
+
+/// The rows of one spectrum.
+///
+/// Until the fit `is_near`, they are of the clear bands' logarithms, in which it is nearly linear. Then
+/// they are of powers, as the sizer's stack is: a mean of logarithms is low where coda scatters them.
+fn residuals(bands: &[Predicted], is_near: bool) -> Vec<Row> {
+    let row = |&(cell, predicted, slopes): &Predicted| Row {
+        slopes,
+        residual: 0.5 * cell.signal.ln() - predicted,
+        weight: 4.0 * cell.freedom,
+    };
+    let mut rows: Vec<Row> = bands.iter().filter(|band| band.0.is_clear).map(row).collect();
+    let mut level = 0.0;
+    for _ in 0..if is_near { 2 } else { 0 } {
+        level += mean(&rows, |row| row.residual);
+        let row = |&(cell, predicted, slopes): &Predicted| {
+            let expected = (2.0 * (level + predicted)).exp();
+            let excess = (cell.signal + cell.noise) / (expected + cell.noise) / WILD;
+            let weight =
+                4.0 * cell.freedom / (1.0 + cell.noise / expected).powi(2) / (1.0 + excess.powi(4));
+            let residual = 0.5 * (cell.signal / expected - 1.0);
+            (expected > AUDIBLE * cell.noise && weight > 0.0).then_some(Row {
+                slopes,
+                residual,
+                weight,
+            })
+        };
+        rows = bands.iter().filter_map(row).collect();
+    }
+    let level = mean(&rows, |row| row.residual);
+    rows.iter_mut().for_each(|row| row.residual -= level);
+    rows
+}
+
 fn hz(band: i32) -> f64 {
     10f64.powf(f64::from(band) / BANDS_A_DECADE)
 }
@@ -236,23 +256,27 @@ fn seen(event: &EventSize, index: usize, phase: usize, unit: Attenuation) -> Vec
     let Some(stack) = event.phase(Phase::BOTH[phase]) else { return Vec::new() };
     let at_sensor = |sensor: &crate::SensorSize| {
         let measured = sensor.phase(Phase::BOTH[phase]).ok()?;
-        let cell = |(hz, ln_amplitude, weight): (f64, f64, f64)| Cell {
-            band: (BANDS_A_DECADE * hz.log10()).round() as i32,
-            ln_amplitude,
-            loss: unit.nepers(hz, measured.travel_s),
-            weight,
-        };
         let level = measured.moment?.value() / stack.moment.value();
-        let is_expected = |&(hz, ..): &(f64, f64, f64)| {
-            let mut bands = measured.observation.bands.iter();
-            let noise = bands.find(|band| band.hz() == hz).map(|band| band.noise.sqrt());
-            hz >= stack.spectrum.band_hz()[0]
-                && noise.is_some_and(|noise| level * stack.fit.model.at(hz) > EXPECTED_SNR * noise)
+        let cell = |band: &Band| {
+            let (hz, travel_s) = (band.hz(), measured.travel_s);
+            let kept = (-2.0 * stack.attenuation.map_or(0.0, |law| law.nepers(hz, travel_s))).exp();
+            let (signal, expected) =
+                (band.power - band.noise, (level * stack.fit.model.at(hz)).powi(2));
+            Cell {
+                band: (BANDS_A_DECADE * hz.log10()).round() as i32,
+                signal: kept * signal,
+                noise: kept * (band.noise + band.unsteady),
+                freedom: band.freedom,
+                loss: unit.nepers(hz, travel_s),
+                is_clear: signal.min(expected) > CLEAR * band.noise,
+            }
         };
-        let bands = measured.attenuated(stack, LEAST_SNR)?.into_iter();
-        let cells: Vec<Cell> = bands.filter(is_expected).map(cell).collect();
+        // Below the stack's band lie the near field and the leakage of the window's ends.
+        let bands = measured.observation.bands.iter();
+        let cells: Vec<Cell> =
+            bands.filter(|band| band.hz() >= stack.spectrum.band_hz()[0]).map(cell).collect();
         let (sensor, travel_s) = (sensor.sensor, measured.travel_s);
-        (cells.len() >= FEWEST_BANDS).then_some(Seen {
+        (cells.iter().filter(|cell| cell.is_clear).count() >= FEWEST_BANDS).then_some(Seen {
             event: index,
             sensor,
             phase,

@@ -22,6 +22,7 @@ use crate::Attenuation;
 use crate::magnitude::{Richter, nuttli_canada};
 use crate::parameters::energy_from_flux;
 
+pub(crate) use measure::Band;
 pub use result::{EventSize, LogSigmas, Omission, PhaseSize, SensorPhase, SensorSize};
 pub use settings::{MlScale, MnScale, SourceSettings};
 

@@ -255,21 +255,6 @@ impl SensorPhase {
         self.observation.spectrum(2.0)
     }
 
-    /// The frequency, ln amplitude and weight of each band that stands `min_snr` above the noise,
-    /// without the correction for Q that was made for `stack`.
-    pub(crate) fn attenuated(
-        &self,
-        stack: &PhaseSize,
-        min_snr: f64,
-    ) -> Option<Vec<(f64, f64, f64)>> {
-        let spectrum = self.observation.spectrum(min_snr)?;
-        let band = |((hz, amplitude), weight): ((f64, f64), f64)| {
-            let corrected = stack.attenuation.map_or(0.0, |law| law.nepers(hz, self.travel_s));
-            (hz, amplitude.ln() - corrected, weight)
-        };
-        Some(spectrum.points().zip(spectrum.weights()).map(band).collect())
-    }
-
     /// The highest ratio of signal to noise amplitude at any frequency.
     pub fn snr(&self) -> f64 {
         let ratios = self.observation.bands.iter().map(|band| band.power / band.noise - 1.0);
