@@ -167,3 +167,26 @@ fn unscaled_recordings_give_no_tensor_and_say_why() {
         "{reasons}"
     );
 }
+
+#[test]
+#[ignore = "needs ../shared"]
+fn a_useless_band_is_refused_and_a_mirrored_table_resolves_nothing() {
+    let (sandbox, set) = (Sandbox::new(), "sim-mechanisms");
+    let message = sandbox.fails(invert(&data(set), set, "--band 0.01 0.1 --out low"));
+    assert!(message.contains("band_hz") && !sandbox.path("low").exists(), "{message}");
+
+    let mine = crate::common::shared("cases/signal-swapped-axes");
+    sandbox.ok(["process", &mine, "--out", "out"]);
+    assert!(sandbox.read("out/checks.json").contains("mirrored"));
+    sandbox.ok([
+        "mt",
+        &mine,
+        "--events",
+        "out/events.csv",
+        "--picks",
+        "out/picks.csv",
+        "--out",
+        "mt",
+    ]);
+    assert_eq!(sandbox.table("mt/mechanisms.csv")[0]["resolved"], "false");
+}

@@ -14,6 +14,8 @@ mod meshes_and_grids;
 mod meshes_as_drawn;
 #[cfg(all(feature = "json", feature = "nonlinloc", feature = "quakeml", feature = "stationxml"))]
 mod metadata_corpus;
+#[cfg(feature = "tables")]
+mod sites;
 #[cfg(all(feature = "tables", feature = "toml"))]
 mod tables;
 #[cfg(feature = "waveforms")]

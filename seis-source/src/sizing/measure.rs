@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use seis_core::signal::{self, FftScratch, RealFft};
 use seis_core::{Component, Motion, Phase, Response, Time, TimeSpan, Vector};
 
-use super::Omission;
+use super::omission::Omission;
 use super::windows::{Cutter, Window};
 use crate::spectrum::{HIGHEST, hears};
 use crate::{Attenuation, Spectrum};

@@ -3,6 +3,7 @@
 mod combine;
 mod measure;
 mod motion;
+mod omission;
 mod result;
 mod scales;
 mod settings;
@@ -23,7 +24,8 @@ use crate::magnitude::{Richter, nuttli_canada};
 use crate::parameters::energy_from_flux;
 
 pub(crate) use measure::Band;
-pub use result::{EventSize, LogSigmas, Omission, PhaseSize, SensorPhase, SensorSize};
+pub use omission::Omission;
+pub use result::{EventSize, LogSigmas, PhaseSize, SensorPhase, SensorSize};
 pub use settings::{MlScale, MnScale, SourceSettings};
 
 /// Sensors this many times farther than the farthest of eight or more picks are in another part of the mine:

@@ -3,7 +3,7 @@
 use seis_core::solve::{median, quantile};
 use seis_core::{Origin, Phase, Pick, Record, Time, TimeSpan, TravelTimes};
 
-use super::Omission;
+use super::omission::Omission;
 
 /// The S window, in S−P times. Scattering spreads a wave over a time that grows with its path.
 pub(super) const S_WINDOW: f64 = 2.0;

@@ -80,6 +80,10 @@ pub(crate) fn check_with(
         sensors: audit.checks,
     };
     checks.sensors.extend(seis_mt::check_first_motions(&events, times));
+    let mismatch = seis_mt::frame_mismatch(&events, times);
+    checks
+        .notices
+        .extend(mismatch.map(|why| format!("Moment tensors would be wrong, because {why}.")));
     if let Some(share) = audit.share_outside.filter(|_| checks.errors_too_small == Some(true)) {
         checks.notices.push(format!(
             "The stated location errors are too small: fitting only the mean speeds and the sensors to the \

@@ -67,5 +67,7 @@ pub(crate) const SPEEDS: &str = "speeds.json";
 pub(crate) const SPEEDS_VTK: &str = "speeds.vtk";
 pub(crate) const LEARNED_ROCK: &str = "learned-rock.json";
 pub(crate) const SENSOR_TABLE: &str = "sensors.csv";
+pub(crate) const SITES: &str = "sites.csv";
 /// The files of `seis learn`, besides a catalogue and its checks.
-pub(crate) const LEARNED: [&str; 5] = [LESSON, SPEEDS, SPEEDS_VTK, LEARNED_ROCK, SENSOR_TABLE];
+pub(crate) const LEARNED: [&str; 6] =
+    [LESSON, SPEEDS, SPEEDS_VTK, LEARNED_ROCK, SENSOR_TABLE, SITES];

@@ -3,12 +3,14 @@
 use std::io;
 
 use seis_core::{Grid, Phase, Sensor};
-use seis_io::sensors::write_sensors;
+use seis_io::sensors::{write_sensors, write_sites};
 use serde::Serialize;
 
 use crate::pipeline::error::{Error, refusal};
 use crate::pipeline::inputs::Project;
-use crate::pipeline::results::{LEARNED_ROCK, ResultsFolder, SENSOR_TABLE, SPEEDS, SPEEDS_VTK};
+use crate::pipeline::results::{
+    LEARNED_ROCK, ResultsFolder, SENSOR_TABLE, SITES, SPEEDS, SPEEDS_VTK,
+};
 
 /// Removes a file of an earlier lesson that this one does not have.
 fn discard(folder: &ResultsFolder, name: &str) -> Result<(), Error> {
@@ -20,7 +22,7 @@ fn discard(folder: &ResultsFolder, name: &str) -> Result<(), Error> {
     }
 }
 
-/// Writes the project's learned rock and its sensors, and makes its settings name those files.
+/// Writes the project's learned rock, its sensors and their sites, and makes its settings name those files.
 /// Returns whether the table holds the whole of every response.
 pub(super) fn save_inputs(project: &mut Project, folder: &ResultsFolder) -> Result<bool, Error> {
     let settings = &mut project.settings;
@@ -28,6 +30,13 @@ pub(super) fn save_inputs(project: &mut Project, folder: &ResultsFolder) -> Resu
     match &project.learned {
         Some(rock) => seis_io::save_json(folder.file(LEARNED_ROCK), rock)?,
         None => discard(folder, LEARNED_ROCK)?,
+    }
+
+    let has_sites = project.sensors.iter().any(|sensor| sensor.site().is_some());
+    settings.sites = has_sites.then(|| folder.file(SITES));
+    match &settings.sites {
+        Some(file) => seis_io::save_with(file, |out| write_sites(out, &project.sensors))?,
+        None => discard(folder, SITES)?,
     }
 
     let fits = |sensor: &Sensor| write_sensors(io::sink(), std::slice::from_ref(sensor)).is_ok();

@@ -1,12 +1,13 @@
 //! `seis learn`: the rock, the sensors and honest errors, from the mine's own events.
 
+mod amplitudes;
 mod files;
 mod picking;
 mod rounds;
 
 use std::path::{Path, PathBuf};
 
-use seis_core::{Event, FaultKind, Invalid, Progress, Time, TimeSpan};
+use seis_core::{Event, FaultKind, Invalid, Progress, SensorCheck, Time, TimeSpan, Verdict};
 use seis_io::Note;
 use seis_locate::unused_picks;
 use serde::{Deserialize, Serialize};
@@ -20,6 +21,7 @@ use crate::pipeline::results::{
     AVAILABILITY, CATALOGUE, CHECKS, CatalogueChecks, LEARNED, LESSON, RESPONSES, ResultsFolder,
     SPECTRA,
 };
+use amplitudes::Amplitudes;
 use picking::Picking;
 use rounds::{Outcome, median_rms_s};
 
@@ -113,7 +115,14 @@ pub fn learn(
         Picking::Given(..) => unlearned.push(
             "Gains, site responses and Q are left as given: they need waveforms, not picks".into(),
         ),
-        Picking::Waveforms(_) => {}
+        Picking::Waveforms(_) => {
+            let times = travel_times(&project, progress)?;
+            let found = Amplitudes::learn(&project, &*times, &events, progress)?;
+            found.apply(&mut project.settings)?;
+            project.sensors = found.sensors;
+            tests.extend(found.checks);
+            unlearned.extend(found.notes);
+        }
     }
     drop(events);
 
@@ -131,6 +140,19 @@ pub fn learn(
     let (mut events, mut checks) = write_catalogue(&mut saved, &picking, span, &folder, progress)?;
     events.iter_mut().for_each(|event| event.picks = Vec::new());
 
+    // Picks can test a sensor whose amplitudes cannot, as when it has no sensitivity.
+    let corrected: Vec<_> =
+        tests.iter().filter(|t| t.corrected).map(|t| t.sensor.clone()).collect();
+    tests.retain(|test| {
+        let by_picks = |check: &SensorCheck| {
+            (&check.sensor, check.fault) == (&test.sensor, test.fault)
+                && check.verdict != Verdict::NotTested
+        };
+        test.verdict != Verdict::NotTested
+            || ![FaultKind::Polarity, FaultKind::Orientation].contains(&test.fault)
+            || corrected.contains(&test.sensor)
+            || !checks.sensors.iter().any(by_picks)
+    });
     // The checks of that catalogue see the sensors as corrected, so they only fill gaps.
     checks.sensors.retain(|check| {
         !tests.iter().any(|test| (&test.sensor, test.fault) == (&check.sensor, check.fault))
