@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use seis::io::waveform::ImportRule;
+use seis::io::waveform::{DateOrder, ImportRule};
 use seis::pipeline::Project;
 use seis::{Invalid, SampleRate, Time};
 
@@ -23,6 +23,9 @@ pub struct ImportArgs {
     /// The files' time zero, in ISO 8601 (not for miniSEED)
     #[arg(long, value_name = "TIME")]
     start: Option<Time>,
+    /// Whether 03/12/2025 has the day or the month first
+    #[arg(long, value_name = "dmy|mdy")]
+    date_order: Option<DateOrder>,
 }
 
 impl ImportArgs {
@@ -43,6 +46,9 @@ impl ImportArgs {
         }
         if let Some(rate) = self.sample_rate {
             rule = rule.with_sample_rate(rate)?;
+        }
+        if let Some(order) = self.date_order {
+            rule = rule.with_date_order(order);
         }
         match self.start {
             Some(start) => rule.with_start(start),

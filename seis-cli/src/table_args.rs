@@ -18,7 +18,7 @@ pub struct TableArgs {
     #[arg(long, value_name = "point|comma")]
     decimal: Option<DecimalMark>,
     /// Where a column called x points [default: east]
-    #[arg(long, value_name = "east|north")]
+    #[arg(long, value_name = "east|north|south|west")]
     x_axis: Option<XAxis>,
     /// Where a column called z or depth points [default: z up, depth down]
     #[arg(long, value_name = "up|down")]
@@ -27,11 +27,14 @@ pub struct TableArgs {
     #[arg(long, value_name = "METRES", allow_negative_numbers = true, value_parser = finite)]
     depth_datum_m: Option<f64>,
     /// The unit of lengths whose heading names none [default: m]
-    #[arg(long, value_name = "m|km|ft")]
+    #[arg(long, value_name = "m|km|ft|usft")]
     length_unit: Option<LengthUnit>,
     /// The code page of a file that is not Unicode, such as cp1251 or gbk [default: guessed]
     #[arg(long, value_name = "NAME")]
     encoding: Option<CodePage>,
+    /// The sheet of a workbook, by name or number; FILE#SHEET names it for one file
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
     /// Read your own heading as one of ours, such as east_m="Mine E"; may be repeated
     #[arg(long = "column", value_name = "OURS=YOURS", value_parser = pair)]
     columns: Vec<(String, String)>,
@@ -48,6 +51,7 @@ impl TableArgs {
         options.depth_datum_m = self.depth_datum_m;
         options.length_unit = self.length_unit;
         options.encoding = self.encoding;
+        options.sheet = self.sheet.clone();
         options.columns = self.columns.iter().cloned().collect();
         options
     }

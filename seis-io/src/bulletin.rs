@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use seis_core::{Event, MomentTensor, Pick};
 
 use crate::MineGrid;
+use crate::details::EventDetails;
 use crate::table::catalogue::CatalogueEntry;
 use crate::table::picks::EventPicks;
 
@@ -43,11 +44,14 @@ pub struct BulletinEntry {
     pub picks: Vec<Pick>,
     /// Its preferred moment tensor, in the mine grid.
     pub tensor: Option<MomentTensor>,
+    /// The channels and rays of its picks, where QuakeML gives them, and the amplitudes in our own files.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub details: EventDetails,
 }
 
 impl From<EventPicks> for BulletinEntry {
     fn from(EventPicks { event, picks }: EventPicks) -> Self {
-        Self { name: event, summary: None, picks, tensor: None }
+        Self { name: event, summary: None, picks, tensor: None, details: EventDetails::default() }
     }
 }
 
@@ -68,13 +72,20 @@ impl From<Event> for BulletinEntry {
             picks: std::mem::take(&mut event.picks),
             tensor: event.mechanism.as_ref().map(|mechanism| mechanism.tensor),
             summary: Some(event.into()),
+            details: EventDetails::default(),
         }
     }
 }
 
 impl From<CatalogueEntry> for BulletinEntry {
     fn from(entry: CatalogueEntry) -> Self {
-        Self { name: entry.name.clone(), summary: Some(entry), picks: Vec::new(), tensor: None }
+        Self {
+            name: entry.name.clone(),
+            summary: Some(entry),
+            picks: Vec::new(),
+            tensor: None,
+            details: EventDetails::default(),
+        }
     }
 }
 

@@ -34,8 +34,8 @@ seis_core::approx_by_parts!(Geographic, close [latitude_deg, longitude_deg, elev
 /// Ties the mine grid to the globe by one point known in both, and the grid's rotation.
 ///
 /// The grid is the plane tangent to WGS 84 at that point, onto which places are projected
-/// orthographically (EPSG method 9840). Lengths shrink by under 1 mm in 1 km at 9 km from the
-/// point. Up is elevation plus a constant.
+/// orthographically (EPSG method 9840), and then scaled to the point's elevation, where a mine
+/// measures its lengths. These shrink by under 1 mm in 1 km at 9 km from the point. Up is elevation plus a constant.
 ///
 /// ```
 /// use seis_core::Point;
@@ -70,23 +70,29 @@ impl MineGrid {
         Invalid::unless_within("latitude_deg", anchor.latitude_deg, -90.0, 90.0)?;
         Invalid::unless_within("longitude_deg", anchor.longitude_deg, -180.0, 360.0)?;
         Invalid::unless_within("rotation_deg", rotation_deg, -360.0, 360.0)?;
-        Invalid::unless_finite("elevation_m", anchor.elevation_m)?;
+        Invalid::unless_within("elevation_m", anchor.elevation_m, -1e6, 1e6)?;
         Invalid::unless_finite("east_m", point.east)?;
         Invalid::unless_finite("north_m", point.north)?;
         Invalid::unless_finite("up_m", point.up)?;
         Ok(Self { anchor, point, rotation_deg })
     }
 
-    /// An unrotated grid whose zero is at sea level under the middle of `places`, if there are any.
+    /// An unrotated grid whose zero is at sea level under the middle of `places`, if there are any. Its known point is at
+    /// their usual elevation, to the nearest 100 m, so that lengths are true there.
     pub(crate) fn centred_on(places: impl IntoIterator<Item = Geographic>) -> Option<Self> {
         let add = |sum: [f64; 3], place| {
             let [_, _, up] = axes(place);
             [sum[0] + up[0], sum[1] + up[1], sum[2] + up[2]]
         };
+        let places: Vec<_> = places.into_iter().collect();
+        let elevation = seis_core::solve::median(places.iter().map(|place| place.elevation_m))?;
+        let elevation = (elevation.clamp(-1e4, 1e4) / 100.0).round() * 100.0 + 0.0;
         let [x, y, z] = places.into_iter().fold([0.0; 3], add);
         let round = |radians: f64| (radians.to_degrees() * 1e4).round() / 1e4;
-        let middle = Geographic::new(round(z.atan2(x.hypot(y))), round(y.atan2(x)), 0.0);
-        Self::new(middle, Point::new(0.0, 0.0, 0.0), 0.0).ok().filter(|_| [x, y, z] != [0.0; 3])
+        let middle = Geographic::new(round(z.atan2(x.hypot(y))), round(y.atan2(x)), elevation);
+        Self::new(middle, Point::new(0.0, 0.0, elevation), 0.0)
+            .ok()
+            .filter(|_| [x, y, z] != [0.0; 3])
     }
 
     /// The known point, on the globe.
@@ -105,6 +111,15 @@ impl MineGrid {
         self.rotation_deg
     }
 
+    /// How much longer east and north are at the known point than on the ellipsoid under it: 1 + h/R, with the
+    /// radius of curvature R across the meridian and along it.
+    fn scales(&self) -> [f64; 2] {
+        let flattening = 1.0 - ECCENTRICITY2 * self.anchor.latitude_deg.to_radians().sin().powi(2);
+        let across = RADIUS / flattening.sqrt();
+        [across, across * (1.0 - ECCENTRICITY2) / flattening]
+            .map(|radius| 1.0 + self.anchor.elevation_m / radius)
+    }
+
     /// Where a place lies in the grid; `None` if it is no place, or is over 60° of arc away.
     pub fn to_grid(&self, place: Geographic) -> Option<Point> {
         let [east, north, up] = axes(self.anchor);
@@ -113,7 +128,8 @@ impl MineGrid {
         }
         let (here, there) = (on_ellipsoid(self.anchor), on_ellipsoid(place));
         let offset = [0, 1, 2].map(|i| there[i] - here[i]);
-        let (e, n) = (dot(offset, east), dot(offset, north));
+        let [wider, longer] = self.scales();
+        let (e, n) = (wider * dot(offset, east), longer * dot(offset, north));
         let (sin, cos) = self.rotation_deg.to_radians().sin_cos();
         Some(Point::new(
             self.point.east + e * cos - n * sin,
@@ -126,7 +142,8 @@ impl MineGrid {
     pub fn to_geographic(&self, point: Point) -> Option<Geographic> {
         let (x, y) = (point.east - self.point.east, point.north - self.point.north);
         let (sin, cos) = self.rotation_deg.to_radians().sin_cos();
-        let (e, n) = (x * cos + y * sin, y * cos - x * sin);
+        let [wider, longer] = self.scales();
+        let (e, n) = ((x * cos + y * sin) / wider, (y * cos - x * sin) / longer);
         let ([east, north, up], here) = (axes(self.anchor), on_ellipsoid(self.anchor));
         let on_plane = [0, 1, 2].map(|i| here[i] + e * east[i] + n * north[i]);
 

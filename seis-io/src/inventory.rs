@@ -8,9 +8,9 @@ use seis_core::{Channel, ChannelId, Point, Sensor, SensorArray, SensorId, Time, 
 use crate::{Error, MineGrid, Problem};
 
 /// How far apart the channels of one sensor may be listed, in metres.
-const SAME_PLACE_M: f64 = 1.0;
+pub(crate) const SAME_PLACE_M: f64 = 1.0;
 /// Assembly takes time as the square of this.
-const MAX_EPOCHS: usize = 2000;
+pub(crate) const MAX_EPOCHS: usize = 2000;
 
 /// One channel during a time in which nothing about it changed.
 #[derive(Debug, Clone, PartialEq)]

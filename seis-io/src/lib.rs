@@ -30,6 +30,8 @@ mod bulletin;
     feature = "segy"
 ))]
 mod choice;
+#[cfg(feature = "tables")]
+mod details;
 mod error;
 #[cfg(feature = "tables")]
 mod geo;

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::path::Path;
 
-use crate::table::{MAX_BYTES, Table, TableOptions};
+use crate::table::{MAX_BYTES, Table, TableOptions, file_and_sheet};
 use crate::{Error, Problem, text};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -24,7 +24,7 @@ pub(crate) struct Source<'a> {
 
 impl<'a> Source<'a> {
     pub(crate) fn open(path: &'a Path, options: &'a TableOptions) -> Result<Self, Error> {
-        Self::new(text::read_file(path, MAX_BYTES)?.into(), path, options)
+        Self::new(text::read_file(&file_and_sheet(path).0, MAX_BYTES)?.into(), path, options)
     }
 
     pub(crate) fn new(
@@ -39,6 +39,11 @@ impl<'a> Source<'a> {
         let head: String = head.map(|&byte| char::from(byte)).collect();
         let mut marks = head.chars().filter(|c| !c.is_whitespace());
         let format = match (marks.next(), marks.next()) {
+            _ if bytes.starts_with(b"PK") && bytes.get(2) == Some(&3)
+                || bytes.starts_with(b"\xd0\xcf") =>
+            {
+                Format::Table
+            }
             (Some('<'), _) => Format::Xml,
             (Some('{'), _) | (Some('['), Some('{' | ']')) => Format::Json,
             _ if is_phase_file(&head) => Format::NonLinLoc,
@@ -47,8 +52,9 @@ impl<'a> Source<'a> {
         Ok(Self { path, bytes, format, options })
     }
 
-    pub(crate) fn table(&self) -> Result<Table, Error> {
-        Table::from_bytes(&self.bytes, self.path, self.options)
+    /// The table; of a workbook, the sheet whose name has a word of `topic`, unless another is named.
+    pub(crate) fn table(&self, topic: &[&str]) -> Result<Table, Error> {
+        Table::on_topic(&self.bytes, self.path, self.options, topic)
     }
 
     pub(crate) fn unsupported(&self, wanted: &str) -> Error {
@@ -65,9 +71,18 @@ impl<'a> Source<'a> {
 
 /// Whether text starts as a NonLinLoc phase or `.hyp` file does.
 fn is_phase_file(head: &str) -> bool {
-    let mut lines =
-        head.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'));
-    let words: Vec<_> = lines.next().unwrap_or("").split_whitespace().collect();
-    matches!(words[..], ["NLLOC", _, ..] | ["PUBLIC_ID", _])
-        || matches!(words.get(9), Some(&("GAU" | "BOX")))
+    let lines = head
+        .split(['\n', '\r'])
+        .map(str::trim)
+        .filter(|line| !line.is_empty() && !line.starts_with(['#', '!']));
+    let mut lines = lines.map(|line| line.split_whitespace().collect::<Vec<_>>()).peekable();
+    let has_error =
+        |words: &[&str]| matches!(words.get(9), Some(&("GAU" | "BOX" | "QUAL" | "FIX" | "NON")));
+    lines.peek().is_some_and(|words| {
+        matches!(words[..], ["NLLOC", _, ..] | ["PUBLIC_ID", _]) || has_error(words)
+    }) || lines.any(|words| {
+        has_error(&words)
+            && words[6].len() == 8
+            && words[6].bytes().all(|byte| byte.is_ascii_digit())
+    })
 }

@@ -147,9 +147,9 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
 
 fn binary_kind(bytes: &[u8]) -> Option<&'static str> {
     match bytes {
-        [b'P', b'K', 3, 4, ..] | [0xD0, 0xCF, 0x11, 0xE0, ..] => {
-            Some("this is a workbook or a zip archive, not text; save the sheet as CSV")
-        }
+        [b'P', b'K', 3, 4, ..] | [0xD0, 0xCF, 0x11, 0xE0, ..] => Some(
+            "this is a workbook or a zip archive, not text; only tables are read from workbooks, with the feature `workbooks`",
+        ),
         [0x1F, 0x8B, ..] => Some("this is a gzip archive, not text; unpack it first"),
         [b'P', b'A', b'R', b'1', ..] => Some("this is a Parquet file, not text; export it as CSV"),
         _ => None,

@@ -3,20 +3,20 @@
 use std::path::Path;
 
 use roxmltree::{Document, Node};
-use seis_core::Time;
+use seis_core::{Point, Time};
 
-use crate::table::MAX_BYTES;
+use crate::table::{MAX_BYTES, TableOptions};
 use crate::{Error, Note, Problem, text};
 
 const MAX_DEPTH: usize = 64;
 const MAX_ATTRIBUTES: usize = 256;
 
-/// Parses a document whose root is called `root`, and hands that to `read`. Document type
+/// Parses a document whose root has one of the names `roots`, and hands that to `read`. Document type
 /// declarations are refused, so no entity is ever expanded or fetched.
 pub(crate) fn read<T>(
     bytes: &[u8],
     path: &Path,
-    root: &str,
+    roots: &[&str],
     read: impl FnOnce(Element<'_, '_>, &mut Vec<Note>) -> Result<T, Error>,
 ) -> Result<crate::Noted<T>, Error> {
     text::check_size(path, bytes.len() as u64, MAX_BYTES)?;
@@ -47,8 +47,12 @@ pub(crate) fn read<T>(
         }
     })?;
     let top = Element { node: document.root_element(), path, skipped };
-    if top.name() != root {
-        return Err(top.error(format!("the root element is <{}>, not <{root}>", top.name())));
+    if !roots.contains(&top.name()) {
+        return Err(top.error(format!(
+            "the root element is <{}>, not <{}>",
+            top.name(),
+            roots.join("> or <")
+        )));
     }
     let mut notes = Vec::from_iter(note);
     Ok(crate::Noted::new(read(top, &mut notes)?, notes))
@@ -184,18 +188,47 @@ impl<'a, 'input> Element<'a, 'input> {
         Error::located(self.path, Some(self.line()), invalid)
     }
 
-    /// The `x`, `y` and `z` that mine systems add in a namespace of their own.
-    pub(crate) fn own_xyz(self) -> Result<Option<[f64; 3]>, Error> {
-        let is_foreign =
-            |child: &Self| child.namespace() != self.namespace() && child.own_text() != "None";
-        match ["x", "y", "z"]
-            .map(|name| self.elements().filter(is_foreign).find(|c| c.name() == name))
-        {
-            [Some(x), Some(y), Some(z)] => {
-                Ok(Some([x.own_number()?, y.own_number()?, z.own_number()?]))
+    /// The position in the mine grid that mine systems add in a namespace of their own: as `x`, `y` and `z`, or as
+    /// uquake's `coordinates`.
+    pub(crate) fn own_position(self, options: &TableOptions) -> Result<Option<Point>, Error> {
+        let is_foreign = |child: &Self| {
+            child.namespace() != self.namespace() && !matches!(child.own_text(), "None" | "null")
+        };
+        let find = |name| self.elements().filter(is_foreign).find(|child| child.name() == name);
+        match (
+            ["x", "y", "z"].map(find),
+            find("coordinates").filter(|json| json.own_text().starts_with('{')),
+        ) {
+            (_, Some(json)) => json.coordinates(options).map(Some),
+            ([Some(x), Some(y), Some(z)], _) => {
+                Ok(Some(options.point_at([x.own_number()?, y.own_number()?, z.own_number()?])))
             }
             _ => Ok(None),
         }
+    }
+
+    /// JSON with `x`, `y`, `z` and a `coordinate_system` that spells where each points, such as `NED`.
+    fn coordinates(self, options: &TableOptions) -> Result<Point, Error> {
+        let read = || {
+            let json: serde_json::Value = serde_json::from_str(self.own_text()).ok()?;
+            let system =
+                json["coordinate_system"].as_str()?.rsplit('.').next()?.to_ascii_uppercase();
+            let mut point = [None; 3];
+            for (letter, name) in system.chars().zip(["x", "y", "z"]) {
+                let place = "EWNSUD".find(letter).filter(|_| system.len() == 3)?;
+                let datum = if letter == 'D' { options.depth_datum_m.unwrap_or(0.0) } else { 0.0 };
+                point[place / 2] = json[name]
+                    .as_f64()
+                    .map(|metres| if place % 2 == 0 { metres } else { datum - metres });
+            }
+            Some(Point::new(point[0]?, point[1]?, point[2]?))
+        };
+        read().ok_or_else(|| {
+            self.refuse(
+                self.own_text(),
+                "uquake's x, y, z and a coordinate_system such as ENU or NED",
+            )
+        })
     }
 }
 

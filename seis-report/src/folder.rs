@@ -126,7 +126,7 @@ impl Folder {
             let start = settings.span.map(|span| span.start);
             let start = start.or(self.events.first().map(|event| event.origin.time));
             settings.utc_offset_h = start.map_or(0.0, |time| blasts.utc_offset_h_at(time));
-            let read = |path| Table::open(path, &project.table_options())?.blasts();
+            let read = |path| seis::io::catalogue::read_blasts(path, &project.table_options());
             if let Some(log) =
                 blasts.log.as_ref().and_then(|path| notes.unless("the blast log", read(path)))
             {

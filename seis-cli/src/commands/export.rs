@@ -1,12 +1,13 @@
 use std::path::PathBuf;
 
+use seis::io::catalogue::Colouring;
 use seis::pipeline::{self, ExportFormat, ExportOptions, ExportProjectOptions, Project};
 
 use crate::context::Context;
 use crate::table_args::TableArgs;
 use crate::terminal::count;
 
-/// Convert events, picks and tensors between CSV, QuakeML, JSON and NonLinLoc
+/// Convert events, picks and tensors between CSV, QuakeML, JSON and NonLinLoc, or draw events as VTK or DXF
 ///
 /// Given a project, it writes its sensors; for NonLinLoc also its speeds and each sensor's travel
 /// times, as grids.
@@ -16,12 +17,13 @@ Examples:
   seis export out --format json --out json
   seis export events.csv --picks picks.csv --project mine --format quakeml --out xml
   seis export catalog.xml --format csv --out tables
+  seis export out --format dxf --colour time --out plan
   seis export mine --format nonlinloc --out nll")]
 pub struct Args {
     /// A results folder, a file of events or picks in any format, or a project
     input: PathBuf,
     /// The format to write
-    #[arg(long, value_name = "csv|quakeml|json|nonlinloc")]
+    #[arg(long, value_name = "csv|quakeml|json|nonlinloc|vtk|dxf")]
     format: ExportFormat,
     /// The folder to write into
     #[arg(long, value_name = "DIR")]
@@ -32,6 +34,9 @@ pub struct Args {
     /// The project that gives the mine grid and the sensors' full names
     #[arg(long)]
     project: Option<PathBuf>,
+    /// What the colours of VTK and DXF show [default: size]
+    #[arg(long, alias = "color", value_name = "size|time")]
+    colour: Option<Colouring>,
     /// The spacing of NonLinLoc grids [default: the model's, or about a million nodes]
     #[arg(long, value_name = "METRES")]
     spacing: Option<f64>,
@@ -56,7 +61,7 @@ pub fn run(args: Args, context: &Context) -> anyhow::Result<()> {
         let mut options = ExportOptions::default();
         (options.project, options.picks, options.tables) =
             (project, args.picks, args.tables.options());
-        options.format = args.format;
+        (options.format, options.colouring) = (args.format, args.colour);
         pipeline::export(input, &args.out, &options, &context.progress())?
     };
     exported.notes.iter().for_each(|note| context.warn(note));

@@ -65,6 +65,9 @@ pub fn run(args: Args, context: &Context) -> anyhow::Result<()> {
             file.damage
                 .iter()
                 .for_each(|damage| context.warn(format_args!("{}, {damage}", path.display())));
+            file.doubts
+                .iter()
+                .for_each(|doubt| context.warn(format_args!("{}: {doubt}", path.display())));
             if file.traces.is_empty() {
                 failures.push(format!("{}: no samples could be read", path.display()));
             } else if args.json {

@@ -126,3 +126,35 @@ fn nonlinloc_grids_go_out_and_come_back_as_a_model() {
     assert!(position(&sandbox, "gridded").distance(SOURCE) < 0.1);
     assert!(sandbox.table("gridded/events.csv")[0]["rms_s"].parse::<f64>().unwrap() < 2e-5);
 }
+
+#[test]
+fn picks_may_name_a_whole_channel_or_its_first_letters() {
+    let sandbox = located();
+    for (before, after) in [("XM.", "..Z"), ("XM.", ".--.Z?"), ("XM_", "__Z"), ("", ".Z")] {
+        let named = (0..6).fold(sandbox.read("picks.csv"), |picks, k| {
+            picks.replace(&format!(",00{k},"), &format!(",{before}00{k}{after},"))
+        });
+        sandbox.write("named.csv", named);
+        sandbox.ok(["locate", "mine", "--picks", "named.csv", "--out", "named"]);
+        assert_eq!(sandbox.read("named/picks.csv"), sandbox.read("out/picks.csv"), "{after}");
+    }
+}
+
+#[test]
+fn quakeml_has_channels_and_rays_and_viewers_get_their_files() {
+    let sandbox = located();
+    // The first sensor is 68.01 m away and 30 m higher, at a grid azimuth of 216.03 degrees.
+    let xml = sandbox.read("out/catalog.xml");
+    for part in [r#"channelCode="Z""#, "<takeoffAngle><value>113.8</value>", "<azimuth>254.03<"] {
+        assert!(xml.contains(part), "{part}");
+    }
+    for format in ["vtk", "dxf"] {
+        sandbox.ok(["export", "out", "--format", format, "--colour", "time", "--out", "view"]);
+    }
+    assert!(
+        sandbox.read("view/events.dxf").contains("TIME_1_FROM_20240101T0000")
+            && sandbox.path("view/events.vtk").exists()
+    );
+    let said = sandbox.run(["export", "picks.csv", "--format", "nonlinloc", "--out", "nll"]).stderr;
+    assert!(said.contains("12 picks have no uncertainty") && said.contains("LOCGAU"), "{said}");
+}

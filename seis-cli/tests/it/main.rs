@@ -6,6 +6,7 @@ mod common;
 mod default_ml;
 mod demo;
 mod export;
+mod files;
 mod greens;
 mod locate;
 mod mishaps;

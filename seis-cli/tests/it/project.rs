@@ -88,8 +88,8 @@ fn check_warns_of_what_would_be_left_out() {
         &std::fs::read(sandbox.path("waveforms/a.mseed")).unwrap()[..100],
     );
     let expected = [
-        "no row in the sensor table, which are left out: XM.007..Z (is it the row XM.7..Z?)",
-        "rows of the sensor table with no data: XM.7..Z, XM.D..Z",
+        "XM.7..Z: the waveforms spell this name with other leading zeros",
+        "rows of the sensor table with no data: XM.D..Z",
         "dead channels, whose samples never change: XM.B..Z",
         "every channel has no sensitivity",
         "cut.mseed: cut_off",

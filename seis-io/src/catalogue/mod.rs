@@ -6,7 +6,8 @@
 //! | Picks, grouped by event | [`read_picks`] |
 //! | A vendor's export, with its unlocated and rejected rows | [`read_catalogue`] |
 //! | Origins, picks and tensors together, where any may be missing | [`read_bulletin`], [`parse_bulletin`] |
-//! | A blast log, mechanisms or rejections | [`Table`](crate::table::Table)'s `blasts`, `mechanisms` and `rejected` |
+//! | A blast log | [`read_blasts`] |
+//! | Mechanisms or rejections | [`Table`](crate::table::Table)'s `mechanisms` and `rejected` |
 //!
 //! ```
 //! use seis_io::catalogue::{read_events, write_events};
@@ -21,10 +22,15 @@
 //! ```
 
 mod read;
+mod scene;
 
-pub use read::{parse_bulletin, read_bulletin, read_catalogue, read_events, read_picks};
+pub use read::{
+    parse_bulletin, read_blasts, read_bulletin, read_catalogue, read_events, read_picks,
+};
+pub use scene::{Colouring, write_dxf, write_vtk};
 
 pub use crate::bulletin::{Bulletin, BulletinEntry};
+pub use crate::details::{ArrivalDetails, EventDetails, StationAmplitude};
 #[cfg(feature = "quakeml")]
 pub use crate::quakeml::{QuakeMlWriter, write_quakeml};
 pub use crate::table::catalogue::{CatalogueEntry, LoggedBlast};

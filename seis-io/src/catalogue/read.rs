@@ -7,9 +7,12 @@ use seis_core::Event;
 use crate::bulletin::{Bulletin, BulletinEntry};
 use crate::source::{Format, Source};
 use crate::table::TableOptions;
-use crate::table::catalogue::CatalogueEntry;
+use crate::table::catalogue::{CatalogueEntry, LoggedBlast, without_repeats};
 use crate::table::picks::EventPicks;
 use crate::{Error, Note, Noted};
+
+/// Words in the name of a workbook's sheet of events.
+const EVENTS: &[&str] = &["event", "catalog", "seismic"];
 
 /// Reads located events from a table, QuakeML, JSON or a NonLinLoc `.hyp` file, with their picks
 /// where the format holds those.
@@ -22,7 +25,7 @@ pub fn read_events(
 ) -> Result<Noted<Vec<Event>>, Error> {
     let source = Source::open(path.as_ref(), options)?;
     match source.format {
-        Format::Table => source.table()?.events(),
+        Format::Table => source.table(EVENTS)?.events(),
         #[cfg(feature = "json")]
         Format::Json => Ok(Noted::new(crate::json::parse(&source.bytes, source.path)?, Vec::new())),
         _ => source.located(BulletinEntry::into_event),
@@ -41,7 +44,7 @@ pub fn read_picks(
     let options = TableOptions { grid: None, require_grid: false, ..options.clone() };
     let source = Source::open(path.as_ref(), &options)?;
     if source.format == Format::Table {
-        return source.table()?.picks();
+        return source.table(&["pick", "phase", "arrival"])?.picks();
     }
     let mut read = source.bulletin()?;
     read.notes.retain(|note| !note.message.starts_with(crate::geo::NO_GRID));
@@ -61,9 +64,21 @@ pub fn read_catalogue(
 ) -> Result<Noted<Vec<CatalogueEntry>>, Error> {
     let source = Source::open(path.as_ref(), options)?;
     match source.format {
-        Format::Table => source.table()?.catalogue(),
-        _ => source.located(|entry| entry.summary),
+        Format::Table => source.table(EVENTS)?.catalogue(),
+        _ => Ok(without_repeats(source.located(|entry| entry.summary)?, source.path)),
     }
+}
+
+/// Reads a blast log, as [`Table::blasts`](crate::table::Table::blasts) does. Of a workbook with several tables, it
+/// takes the sheet that is named after blasts.
+///
+/// # Errors
+/// The file cannot be read, or has wrong values; the error lists them with their lines.
+pub fn read_blasts(
+    path: impl AsRef<Path>,
+    options: &TableOptions,
+) -> Result<Noted<Vec<LoggedBlast>>, Error> {
+    Source::open(path.as_ref(), options)?.table(&["blast", "shot", "firing"])?.blasts()
 }
 
 /// Reads whatever a file of any of these formats holds about events: origins, picks or tensors.
@@ -72,6 +87,7 @@ pub fn read_catalogue(
 /// | Format | What is taken |
 /// |---|---|
 /// | QuakeML | The preferred origin, magnitudes and tensor, and the P and S picks that are not rejected. A position comes from our own elements or a mine system's `x`, `y` and `z`, else from latitude and longitude through the options' grid |
+/// | SeisComP XML | The same, from each event's preferred origin, or from each origin of a file without events |
 /// | NonLinLoc | A pick's label becomes its station. An event is named by its `PUBLIC_ID`, or else by its origin time or first pick. With `TRANSFORM NONE` positions are in the mine grid; with any other they go through the options' grid |
 /// | A table | Picks if it has a column of phases, and else a catalogue |
 /// | JSON | A list of [`Event`]s or of [`EventPicks`] |
@@ -101,7 +117,7 @@ impl Source<'_> {
     fn bulletin(&self) -> Result<Noted<Bulletin>, Error> {
         match self.format {
             Format::Table => {
-                let table = self.table()?;
+                let table = self.table(EVENTS)?;
                 if table.column(&crate::table::picks::PHASE_NAMES)?.is_present() {
                     return Ok(table.picks()?.map(|groups| Bulletin::new(groups, None)));
                 }

@@ -97,7 +97,7 @@ impl MeshOptions {
             (
                 metres,
                 Some(format!(
-                    "the drawing says that it is in {name}, and is read so; else set `unit_m`"
+                    "the drawing says that it is in {name}; `unit_m = {metres}` confirms that, and `unit_m = 1` reads it in metres"
                 )),
             )
         })

@@ -1,5 +1,6 @@
 //! Phase files (`NLLOC_OBS`), and the `.hyp` files that add a location to them.
 
+use std::collections::BTreeMap;
 use std::io::Write;
 use std::path::Path;
 
@@ -11,6 +12,9 @@ use crate::table::TableOptions;
 use crate::table::picks::EventPicks;
 use crate::{Error, Geographic, Note, Noted, text};
 
+/// The quality class that marks a pick as not to be used, since HYPO71.
+const UNUSED_CLASS: f64 = 4.0;
+
 /// Reads a phase file or a `.hyp` file.
 pub(crate) fn parse(
     bytes: &[u8],
@@ -19,15 +23,49 @@ pub(crate) fn parse(
 ) -> Result<Noted<Bulletin>, Error> {
     let (text, note) = text::decode(bytes, path, None, "if names look wrong, save it as UTF-8")?;
     let (mut notes, mut blocks, mut block) = (Vec::from_iter(note), Vec::new(), Block::default());
-    for (number, line) in (1..).zip(text.replace("\r\n", "\n").split(['\n', '\r'])) {
+    let mut remarks = BTreeMap::new();
+    let text = text.replace("\r\n", "\n");
+    let mut lines = (1..).zip(text.split(['\n', '\r']));
+    while let Some((number, line)) = lines.next() {
         let words: Vec<&str> = line.split_whitespace().collect();
-        let starts_event = matches!(words[..], ["NLLOC", ..])
-            || (!block.in_hyp && matches!(words[..], [] | ["PUBLIC_ID", ..]));
-        if starts_event && (block.time.is_some() || !block.picks.is_empty() || block.skipped > 0) {
+        let order = line.trim_start().strip_prefix('!').map(|rest| rest.split_whitespace().next());
+        let is_other = !block.in_hyp && !is_phase(&words);
+        match order {
+            Some(Some("END_EVENT")) => {}
+            // NLLoc stops at an exclamation mark that stands alone, too.
+            Some(Some("END_FILE") | None) => {
+                if lines.any(|(_, line)| is_phase(&line.split_whitespace().collect::<Vec<_>>())) {
+                    remarks.insert(
+                        "this line ends the file, so the phases after it are left out",
+                        number,
+                    );
+                }
+                break;
+            }
+            Some(Some(other)) => {
+                lines.by_ref().take(usize::from(other == "SKIP_NEXT_LINE")).for_each(drop);
+                continue;
+            }
+            None => {}
+        }
+        let is_begun = block.time.is_some() || !block.picks.is_empty() || block.skipped > 0;
+        if is_begun && (is_other || matches!(words[..], ["NLLOC", ..])) {
             blocks.push(std::mem::take(&mut block));
         }
+        let remark = match words[..] {
+            _ if block.in_hyp || order.is_some() => None,
+            [first, ..] if first.starts_with('#') => (is_begun && words.contains(&"GAU"))
+                .then_some("a comment ends an event, as in NLLoc; to leave a phase out, start its line with `!`"),
+            [] | ["NLLOC" | "PUBLIC_ID" | "QUALITY", ..] => None,
+            _ if is_other => Some("a line that is no phase is skipped, and ends any event before it"),
+            _ => (words.get(9) == Some(&"QUAL")).then_some(
+                "errors of the type QUAL are classes, not seconds, so the uncertainties are unknown; picks of class 4 and above are switched off",
+            ),
+        };
+        remark.into_iter().for_each(|remark| _ = remarks.entry(remark).or_insert(number));
         block.read(&words).map_err(|cause| Error::content(path, Some(number), cause))?;
     }
+    notes.extend(remarks.into_iter().map(|(remark, line)| Note::new(path, Some(line), remark)));
     blocks.push(block);
     let skipped: usize = blocks.iter().map(|block| block.skipped).sum();
     if skipped > 0 {
@@ -41,6 +79,16 @@ pub(crate) fn parse(
     let grid = options.grid_for(places, path, &mut notes)?;
     let entries = blocks.into_iter().filter_map(|block| block.entry(grid));
     Ok(Noted::new(Bulletin::new(entries, grid), notes))
+}
+
+/// Whether a line is meant as a phase, even if it is a faulty one.
+fn is_phase(words: &[&str]) -> bool {
+    let is_date = |word: &&str| word.len() == 8 && word.bytes().all(|byte| byte.is_ascii_digit());
+    let is_named = words.get(4).is_some_and(|name| phase_named(name).is_some());
+    !words.first().is_none_or(|first| first.starts_with(['#', '!']))
+        && (is_named
+            || words.get(3..).is_some_and(|rest| rest.iter().take(5).any(is_date))
+            || words.contains(&"GAU"))
 }
 
 /// The lines of one event.
@@ -65,7 +113,7 @@ impl Block {
     fn read(&mut self, words: &[&str]) -> Result<(), String> {
         match words {
             [] => {}
-            [first, ..] if first.starts_with('#') => {}
+            [first, ..] if first.starts_with(['#', '!']) => {}
             ["PUBLIC_ID", id, ..] => {
                 let name = if id.contains(':') { name_in_identifier(id) } else { id };
                 self.name = Some(name.to_owned()).filter(|name| name != "None");
@@ -76,7 +124,8 @@ impl Block {
             ["PHASE", "ID", ..] => self.in_phases = true,
             ["END_PHASE"] => self.in_phases = false,
             ["END_NLLOC"] => self.in_hyp = false,
-            _ if self.in_phases || !self.in_hyp => self.read_pick(words)?,
+            _ if self.in_phases || !self.in_hyp && is_phase(words) => self.read_pick(words)?,
+            _ if !self.in_hyp => {}
             ["HYPOCENTER", ..] => self.xyz = Some(after(words, ["x", "y", "z"])?),
             ["GEOGRAPHIC", "OT", year, month, day, hour, minute, second, ..] => {
                 self.time = Some(time([year, month, day, hour, minute], second)?);
@@ -100,7 +149,7 @@ impl Block {
     fn read_pick(&mut self, words: &[&str]) -> Result<(), String> {
         let mut halves = words.splitn(2, |word| *word == ">");
         let (observed, computed) = (halves.next().unwrap_or(&[]), halves.next().unwrap_or(&[]));
-        let &[label, _, _, _, phase, motion, date, clock, second, _, error, ref rest @ ..] =
+        let &[label, _, _, _, phase, motion, date, clock, second, error_type, error, ref rest @ ..] =
             observed
         else {
             return Err(format!(
@@ -120,7 +169,8 @@ impl Block {
             return Ok(());
         };
         let mut pick = Pick::new(SensorId::new("", label, ""), phase, time);
-        pick.uncertainty_s = Some(number(error)?).filter(|&seconds| seconds > 0.0);
+        let (is_class, error) = (error_type == "QUAL", number(error)?);
+        pick.uncertainty_s = Some(error).filter(|&seconds| seconds > 0.0 && !is_class);
         pick.polarity = match motion {
             "c" | "C" | "u" | "U" | "+" => Some(Polarity::Compression),
             "d" | "D" | "-" => Some(Polarity::Dilatation),
@@ -129,7 +179,9 @@ impl Block {
         if let (true, [_, residual, weight, ..]) = (self.in_hyp, computed) {
             (pick.residual_s, pick.used) =
                 (number(residual).ok(), number(weight).ok().map(|w| w > 0.0));
-        } else if rest.get(3).is_some_and(|prior| number(prior) == Ok(0.0)) {
+        } else if is_class && error >= UNUSED_CLASS
+            || rest.get(3).is_some_and(|prior| number(prior) == Ok(0.0))
+        {
             pick.used = Some(false);
         }
         self.picks.push(pick);
@@ -142,10 +194,10 @@ impl Block {
         let position = if self.projected {
             grid.zip(self.place).and_then(|(grid, place)| grid.to_grid(place))
         } else {
-            self.xyz.map(from_km)
+            self.xyz.map(|xyz| from_km(refined(xyz, self.place)))
         };
         let Some(position) = position.filter(|_| self.time.is_some()) else {
-            return Some(BulletinEntry { name, summary: None, picks: self.picks, tensor: None });
+            return Some(EventPicks::new(name, self.picks).into());
         };
         let mut event = Event::new(Origin::new(time, position));
         (event.name, event.picks) = (name, self.picks);
@@ -165,6 +217,16 @@ impl Block {
         }
         Some(event.into())
     }
+}
+
+/// The HYPOCENTER line has six digits, which is 10 m in UTM coordinates. Without a projection, the GEOGRAPHIC line
+/// repeats x, y and z as Long, Lat and Depth, with six decimals.
+fn refined(xyz: [f64; 3], place: Option<Geographic>) -> [f64; 3] {
+    let Some(place) = place else { return xyz };
+    let fine = [place.longitude_deg, place.latitude_deg, -place.elevation_m / 1e3];
+    let is_finer =
+        |axis: usize| xyz[axis].abs() >= 1.0 && (fine[axis] / xyz[axis] - 1.0).abs() <= 1e-5;
+    [0, 1, 2].map(|axis| if is_finer(axis) { fine[axis] } else { xyz[axis] })
 }
 
 fn number(word: &str) -> Result<f64, String> {

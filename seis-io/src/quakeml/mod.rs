@@ -1,7 +1,8 @@
-//! QuakeML 1.2, with the mine grid kept exactly in our own namespace.
+//! QuakeML 1.2, with the mine grid kept exactly in our own namespace; and the events of SeisComP's XML.
 
 mod markup;
 mod names;
+mod parts;
 mod read;
 mod write;
 

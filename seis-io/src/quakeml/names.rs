@@ -13,6 +13,8 @@ pub(super) const TENSOR_NED: [&str; 6] =
     ["mnn_nm", "mee_nm", "mdd_nm", "mne_nm", "mnd_nm", "med_nm"];
 pub(super) const TENSOR_USE: [&str; 6] = ["Mrr", "Mtt", "Mpp", "Mrt", "Mrp", "Mtp"];
 
+pub(super) const METRES_PER_DEGREE: f64 = 111_195.0;
+
 /// The tensor in a frame where every azimuth is `degrees` larger.
 pub(super) fn turned(tensor: MomentTensor, degrees: f64) -> MomentTensor {
     if degrees == 0.0 {

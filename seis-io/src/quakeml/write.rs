@@ -2,17 +2,23 @@
 
 use std::io::Write;
 
-use seis_core::{Covariance, Event, EventKind, Flag, Mechanism, Pick};
+use seis_core::solve::SymmetricEigen;
+use seis_core::{Covariance, Event, EventKind, Flag, Mechanism, Pick, SensorId, Vector};
 
 use super::markup::{Number, Xml, escape, escape_identifier};
-use super::names::{GRID, NAMESPACE, POLARIZATION, POSITION, TENSOR_NED, TENSOR_USE, turned};
+use super::names::{
+    GRID, METRES_PER_DEGREE, NAMESPACE, POLARIZATION, POSITION, TENSOR_NED, TENSOR_USE, turned,
+};
+use crate::details::{EventDetails, StationAmplitude};
 use crate::table::fields::{self, COVARIANCE};
 use crate::{Error, Geographic, MineGrid, Problem};
 
 const NO_GRID: &str = "No mine grid is defined, so latitude and longitude are unknown and are \
     written as 0. The position is in the seis:east_m, north_m and up_m of each origin; depth is \
     minus up, and azimuths are from grid north.";
-const METRES_PER_DEGREE: f64 = 111_195.0;
+/// The semi-axes of the ellipsoid that holds 68.3% are this many standard deviations: the root of χ² with three
+/// degrees of freedom.
+const ELLIPSOID_SIGMAS: f64 = 1.8786;
 
 /// Writes a QuakeML 1.2 document that is valid by both its XSD and its RELAX NG schema.
 ///
@@ -47,6 +53,14 @@ impl<W: Write> QuakeMlWriter<W> {
     /// # Errors
     /// Writing fails, the position is not finite, or the grid puts it beyond the edge of the globe.
     pub fn event(&mut self, event: &Event) -> Result<(), Error> {
+        self.event_with(event, &EventDetails::default())
+    }
+
+    /// As [`event`](Self::event), with its channel codes, take-off angles, amplitudes and station magnitudes.
+    ///
+    /// # Errors
+    /// As [`event`](Self::event).
+    pub fn event_with(&mut self, event: &Event, details: &EventDetails) -> Result<(), Error> {
         let position = event.origin.position;
         let place = match self.grid {
             Some(grid) => grid.to_geographic(position),
@@ -62,7 +76,7 @@ impl<W: Write> QuakeMlWriter<W> {
         })?;
         let id = format!("smi:local/seis/{}", escape_identifier(&event.name));
         let mut xml = Xml { text: String::new(), open: vec!["q:quakeml", "eventParameters"] };
-        EventWriter { event, id, place, grid: self.grid }.write(&mut xml);
+        EventWriter { event, details, id, place, grid: self.grid }.write(&mut xml);
         Ok(self.out.write_all(xml.text.as_bytes())?)
     }
 
@@ -103,8 +117,13 @@ fn describe(xml: &mut Xml, grid: MineGrid) {
     GRID.into_iter().zip(values).for_each(|(name, value)| xml.own(name, Some(value)));
 }
 
+fn rounded(value: f64, decimals: i32) -> f64 {
+    (value * 10f64.powi(decimals)).round() / 10f64.powi(decimals) + 0.0
+}
+
 struct EventWriter<'a> {
     event: &'a Event,
+    details: &'a EventDetails,
     id: String,
     place: Geographic,
     grid: Option<MineGrid>,
@@ -150,8 +169,10 @@ impl EventWriter<'_> {
             xml.quantity("mag", Number(value), sigma);
             xml.leaf("type", scale);
             xml.leaf("originID", format_args!("{id}/origin"));
+            self.contributions(xml, scale, value);
             xml.close();
         }
+        self.amplitudes(xml);
         if let Some(mechanism) = &event.mechanism {
             self.mechanism(xml, mechanism);
         }
@@ -203,6 +224,19 @@ impl EventWriter<'_> {
             xml.open_id("arrival", &format!("{id}/arrival/{}", index + 1));
             xml.leaf("pickID", format_args!("{id}/pick/{}", index + 1));
             xml.leaf("phase", pick.phase);
+            if let Some(ray) = self.details.arrivals.get(index) {
+                xml.number(
+                    "azimuth",
+                    ray.azimuth_deg.map(|degrees| rounded(self.true_azimuth(degrees), 2) % 360.0),
+                );
+                xml.number(
+                    "distance",
+                    ray.distance_m.map(|metres| rounded(metres / METRES_PER_DEGREE, 9)),
+                );
+                if let Some(degrees) = ray.takeoff_deg.filter(|degrees| degrees.is_finite()) {
+                    xml.quantity("takeoffAngle", Number(rounded(degrees, 2)), None);
+                }
+            }
             xml.number("timeResidual", pick.residual_s);
             xml.number("timeWeight", pick.used.map(f64::from));
             xml.close();
@@ -228,9 +262,102 @@ impl EventWriter<'_> {
             xml.number("minHorizontalUncertainty", semi_axis(mean - half_difference));
             xml.number("maxHorizontalUncertainty", semi_axis(mean + half_difference));
             xml.number("azimuthMaxHorizontalUncertainty", Some(azimuth));
-            xml.leaf("preferredDescription", "uncertainty ellipse");
+            let has_ellipsoid = self.error_ellipsoid(xml, covariance).is_some();
+            xml.leaf(
+                "preferredDescription",
+                if has_ellipsoid { "confidence ellipsoid" } else { "uncertainty ellipse" },
+            );
             xml.leaf("confidenceLevel", 68.3);
         });
+    }
+
+    /// The ellipsoid that holds 68.3%. Its major axis has an azimuth and a plunge, and the minor axis is turned about
+    /// that from the horizontal, clockwise as seen along it (QuakeML 1.2, ConfidenceEllipsoid).
+    fn error_ellipsoid(&self, xml: &mut Xml, covariance: Covariance) -> Option<()> {
+        let SymmetricEigen { values, vectors, .. } = SymmetricEigen::new(&covariance.matrix)?;
+        let [major, _, minor] = vectors.map(Vector::from);
+        let major = if major.up > 0.0 { -major } else { major };
+        let level = Vector::from_azimuth_dip(major.azimuth_deg() + 90.0, 0.0);
+        let rotation = minor.dot(major.cross(level)).atan2(minor.dot(level)).to_degrees();
+        let [long, middle, short] =
+            values.map(|variance| Some(ELLIPSOID_SIGMAS * variance.max(0.0).sqrt()));
+        xml.nest("confidenceEllipsoid", |xml| {
+            xml.number("semiMajorAxisLength", long);
+            xml.number("semiMinorAxisLength", short);
+            xml.number("semiIntermediateAxisLength", middle);
+            xml.number("majorAxisPlunge", Some(major.dip_deg() + 0.0));
+            xml.number("majorAxisAzimuth", Some(self.true_azimuth(major.azimuth_deg())));
+            xml.number("majorAxisRotation", Some(rotation.rem_euclid(180.0)));
+        });
+        Some(())
+    }
+
+    /// The amplitudes that are numbers, each with its number from 1.
+    fn measured(&self) -> impl Iterator<Item = (usize, &StationAmplitude)> {
+        (1..).zip(&self.details.amplitudes).filter(|(_, amplitude)| amplitude.value.is_finite())
+    }
+
+    /// The station magnitudes behind the event's magnitude on `scale`.
+    fn contributions(&self, xml: &mut Xml, scale: &str, value: f64) {
+        for (number, amplitude) in self.measured() {
+            if let Some((_, own)) =
+                amplitude.magnitude.as_ref().filter(|(name, own)| name == scale && own.is_finite())
+            {
+                xml.nest("stationMagnitudeContribution", |xml| {
+                    xml.leaf(
+                        "stationMagnitudeID",
+                        format_args!("{}/stationMagnitude/{number}", self.id),
+                    );
+                    xml.number("residual", Some(rounded(rounded(*own, 3) - value, 3)));
+                });
+            }
+        }
+    }
+
+    fn amplitudes(&self, xml: &mut Xml) {
+        let id = &self.id;
+        for (number, amplitude) in self.measured() {
+            let is_its = |pick: &Pick| {
+                pick.sensor == amplitude.sensor
+                    && amplitude.phase.is_none_or(|phase| phase == pick.phase)
+            };
+            let pick = self.event.picks.iter().position(is_its);
+            xml.open_id("amplitude", &format!("{id}/amplitude/{number}"));
+            xml.quantity("genericAmplitude", Number(amplitude.value), None);
+            xml.leaf("type", format_args!("{:.32}", amplitude.kind));
+            xml.leaf("unit", &amplitude.unit);
+            if let Some(pick) = pick.filter(|_| amplitude.phase.is_some()) {
+                xml.leaf("pickID", format_args!("{id}/pick/{}", pick + 1));
+            }
+            self.stream(xml, &amplitude.sensor, pick);
+            xml.close();
+            if let Some((scale, value)) =
+                amplitude.magnitude.as_ref().filter(|(_, value)| value.is_finite())
+            {
+                xml.open_id("stationMagnitude", &format!("{id}/stationMagnitude/{number}"));
+                xml.leaf("originID", format_args!("{id}/origin"));
+                xml.quantity("mag", Number(rounded(*value, 3)), None);
+                xml.leaf("type", scale);
+                xml.leaf("amplitudeID", format_args!("{id}/amplitude/{number}"));
+                self.stream(xml, &amplitude.sensor, pick);
+                xml.close();
+            }
+        }
+    }
+
+    /// Names a sensor, and the channel of the pick with this index. The schema allows eight characters a code.
+    fn stream(&self, xml: &mut Xml, sensor: &SensorId, pick: Option<usize>) {
+        let channel = pick.and_then(|index| self.details.arrivals.get(index)?.channel.as_ref());
+        let codes = [
+            ("network", &sensor.network),
+            ("station", &sensor.station),
+            ("location", &sensor.location),
+        ];
+        let codes = codes.into_iter().chain(channel.map(|code| ("channel", code)));
+        let short: String = codes
+            .map(|(name, code)| format!(r#" {name}Code="{}""#, escape(&format!("{code:.8}"))))
+            .collect();
+        xml.line(format_args!("<waveformID{short}/>"));
     }
 
     fn mechanism(&self, xml: &mut Xml, mechanism: &Mechanism) {
@@ -314,12 +441,10 @@ impl EventWriter<'_> {
         ];
         xml.open_id("pick", &format!("{}/pick/{}", self.id, index + 1));
         xml.quantity("time", pick.time, pick.uncertainty_s);
-        // The schema allows eight characters; a longer code is also given whole, below.
-        let short =
-            codes.map(|(name, code)| format!(r#" {name}Code="{}""#, escape(&format!("{code:.8}"))));
-        xml.line(format_args!("<waveformID{}/>", short.concat()));
+        self.stream(xml, sensor, Some(index));
         xml.leaf("phaseHint", pick.phase);
         pick.polarity.into_iter().for_each(|polarity| xml.leaf("polarity", polarity));
+        // A code that had to be cut is also given whole.
         for (name, code) in codes.into_iter().filter(|(_, code)| code.chars().count() > 8) {
             xml.leaf(&format!("seis:{name}"), code);
         }

@@ -53,7 +53,7 @@ pub fn parse_inventory(
 impl Source<'_> {
     fn inventory(&self) -> Result<Noted<Inventory>, Error> {
         match self.format {
-            Format::Table => self.table()?.inventory(),
+            Format::Table => self.table(&["sensor", "station", "geophone", "channel"])?.inventory(),
             #[cfg(feature = "stationxml")]
             Format::Xml => crate::stationxml::parse(&self.bytes, self.path, Some(self.options)),
             _ => Err(self.unsupported("sensors")),

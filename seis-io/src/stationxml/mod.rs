@@ -1,15 +1,22 @@
 //! FDSN StationXML 1.0 to 1.2: channels with their epochs, positions and responses.
 
+mod epochs;
+mod remarks;
 mod response;
+mod units;
 
 use std::path::Path;
 
+use remarks::Remarks;
 use seis_core::{Channel, Point, SensorId, Time, Vector};
 
 use crate::inventory::{ChannelEpoch, Inventory};
 use crate::table::TableOptions;
 use crate::xml::{self, Element, LineCounter};
-use crate::{Error, Geographic, MineGrid, Note, Noted};
+use crate::{Error, Geographic, MineGrid, Noted};
+
+const DEPTH_TAKEN_OFF: &str = "the channel's depth is taken off its elevation, which only repeats the station's; \
+    set `subtract_depth` to false if that is the sensor's own elevation, as the standard has it, and else to true";
 
 /// Without options, positions are not read.
 pub(crate) fn parse(
@@ -17,7 +24,7 @@ pub(crate) fn parse(
     path: &Path,
     options: Option<&TableOptions>,
 ) -> Result<Noted<Inventory>, Error> {
-    xml::read(bytes, path, "FDSNStationXML", |root, notes| {
+    xml::read(bytes, path, &["FDSNStationXML"], |root, notes| {
         let mut listed = Vec::new();
         for network in root.children("Network") {
             for station in network.children("Station") {
@@ -34,14 +41,15 @@ pub(crate) fn parse(
         }
         let places = listed.iter().filter_map(|(_, place)| place.geographic());
         let grid = options.map_or(Ok(None), |options| options.grid_for(places, path, notes))?;
-        let (mut epochs, mut lines, mut omitted) =
-            (Vec::new(), LineCounter::default(), Omitted::default());
+        let (mut epochs, mut lines, mut remarks) =
+            (Vec::new(), LineCounter::default(), Remarks::default());
         for (elements, place) in listed {
             let line = lines.line_of(elements[2]);
-            epochs.extend(read_channel(elements, place, grid, (path, line), &mut omitted)?);
+            epochs.extend(read_channel(elements, place, grid, (path, line), &mut remarks)?);
         }
-        trim_overlaps(&mut epochs, &mut omitted);
-        notes.extend(omitted.notes(path));
+        let mut epochs = epochs::without_overlaps(epochs, &mut remarks);
+        epochs::leave_out_strays(&mut epochs, &mut remarks);
+        notes.extend(remarks.notes(path));
         Ok(Inventory::new(epochs, grid))
     })
 }
@@ -49,7 +57,8 @@ pub(crate) fn parse(
 #[derive(Clone, Copy)]
 enum Place {
     InGrid(Point),
-    OnGlobe(Geographic),
+    /// With whether it was only assumed that the channel's depth must be taken off.
+    OnGlobe(Geographic, bool),
 }
 
 impl Place {
@@ -58,41 +67,25 @@ impl Place {
         channel: Element<'_, '_>,
         options: &TableOptions,
     ) -> Result<Self, Error> {
-        if let Some(xyz) =
-            channel.own_xyz()?.map_or_else(|| station.own_xyz(), |xyz| Ok(Some(xyz)))?
+        if let Some(point) = channel
+            .own_position(options)?
+            .map_or_else(|| station.own_position(options), |point| Ok(Some(point)))?
         {
-            return Ok(Self::InGrid(options.point_at(xyz)));
+            return Ok(Self::InGrid(point));
         }
         let value = |name| channel.number(name)?.map_or_else(|| station.require(name), Ok);
         let (elevation, depth) = (value("Elevation")?, channel.number("Depth")?.unwrap_or(0.0));
         // The standard wants the sensor's own elevation, but many files repeat the ground's.
-        let is_ground = station.number("Elevation")? == Some(elevation);
+        let is_ground = depth != 0.0
+            && station.number("Elevation")? == Some(elevation)
+            && options.subtract_depth != Some(false);
         let elevation = if is_ground { elevation - depth } else { elevation };
-        Ok(Self::OnGlobe(Geographic::new(value("Latitude")?, value("Longitude")?, elevation)))
+        let place = Geographic::new(value("Latitude")?, value("Longitude")?, elevation);
+        Ok(Self::OnGlobe(place, is_ground && options.subtract_depth.is_none()))
     }
 
     fn geographic(self) -> Option<Geographic> {
-        if let Self::OnGlobe(place) = self { Some(place) } else { None }
-    }
-}
-
-/// Each kind of remark, with the first channel that it concerns and the number of channels.
-#[derive(Default)]
-struct Omitted(Vec<(&'static str, u64, String, usize)>);
-
-impl Omitted {
-    fn add(&mut self, remark: &'static str, epoch: &ChannelEpoch) {
-        match self.0.iter_mut().find(|(known, ..)| *known == remark) {
-            Some((.., count)) => *count += 1,
-            None => self.0.push((remark, epoch.line, epoch.id().to_string(), 1)),
-        }
-    }
-
-    fn notes(self, path: &Path) -> impl Iterator<Item = Note> {
-        self.0.into_iter().map(move |(remark, line, first, count)| {
-            let others = if count > 1 { format!(" and {} more", count - 1) } else { String::new() };
-            Note::new(path, Some(line), format!("{first}{others}: {remark}"))
-        })
+        if let Self::OnGlobe(place, _) = self { Some(place) } else { None }
     }
 }
 
@@ -101,7 +94,7 @@ fn read_channel(
     place: Place,
     grid: Option<MineGrid>,
     (path, line): (&Path, u64),
-    omitted: &mut Omitted,
+    remarks: &mut Remarks,
 ) -> Result<Option<ChannelEpoch>, Error> {
     let code = |of: Element<'_, '_>| {
         of.attribute("code")
@@ -111,7 +104,7 @@ fn read_channel(
     let location = element.attribute("locationCode").filter(|code| *code != "--").unwrap_or("");
     let (position, turn_deg) = match place {
         Place::InGrid(point) => (point, 0.0),
-        Place::OnGlobe(place) => {
+        Place::OnGlobe(place, _) => {
             grid.and_then(|grid| Some((grid.to_grid(place)?, grid.rotation_deg()))).ok_or_else(
                 || element.error("this latitude and longitude are nowhere near the mine grid"),
             )?
@@ -137,17 +130,42 @@ fn read_channel(
         (None, Some(dip)) if dip.abs() == 90.0 => Some(Vector::from_azimuth_dip(0.0, dip)),
         _ => None,
     };
+    if is_state_of_health(element, &epoch.channel.code)? {
+        remarks.add("left out, as it records the state of the station", &epoch);
+        return Ok(None);
+    }
+    if let Place::OnGlobe(_, true) = place {
+        remarks.add(DEPTH_TAKEN_OFF, &epoch);
+    }
     let Some(response) = element.child("Response") else { return Ok(Some(epoch)) };
+    // The FDSN's instrument D with orientation H. Its pressure shows arrivals, but no direction and no ground motion.
+    let is_hydrophone = epoch.channel.code.len() == 3 && epoch.channel.code.ends_with("DH");
+    if is_hydrophone && response::measures_no_motion(response) {
+        epoch.channel.axis = None;
+        remarks.add("a hydrophone gives picks, but no sizes", &epoch);
+        return Ok(Some(epoch));
+    }
     if response::measures_no_motion(response) {
-        omitted.add("left out, as the response is not to ground motion", &epoch);
+        remarks.add("left out, as the response is not to ground motion", &epoch);
         return Ok(None);
     }
     let (response, remark) = response::read(response)?;
     epoch.channel.response = response;
     if let Some(remark) = remark {
-        omitted.add(remark, &epoch);
+        remarks.add(remark, &epoch);
     }
     Ok(Some(epoch))
+}
+
+/// Whether a channel is a log, a clock's quality, a voltage or the like. Mines name their channels freely, so a code
+/// alone shows that only if it is one of the reserved ones.
+fn is_state_of_health(channel: Element<'_, '_>, code: &str) -> Result<bool, Error> {
+    let is_marked = channel
+        .children("Type")
+        .any(|kind| matches!(kind.own_text(), "HEALTH" | "FLAG" | "WEATHER" | "MAINTENANCE"));
+    let is_slow = channel.number("SampleRate")?.is_some_and(|hz| hz <= 1.0);
+    let is_no_seismometer = matches!(code.as_bytes(), [b'L' | b'V' | b'U' | b'R' | b'A', instrument, _] if !b"HLNPG".contains(instrument));
+    Ok(is_marked || matches!(code, "LOG" | "ACE" | "OCF" | "SOH") || is_slow && is_no_seismometer)
 }
 
 /// A limit of an epoch. Years such as 2599 stand for "still open".
@@ -158,20 +176,4 @@ fn date(element: Element<'_, '_>, name: &str) -> Result<Option<Time>, Error> {
     let text =
         element.attribute(name).filter(|text| !matches!(*text, "" | "None") && !is_far(text));
     text.map(|text| element.time(text)).transpose()
-}
-
-/// Data centres often leave an epoch open, or end it late, when they add the next.
-fn trim_overlaps(epochs: &mut Vec<ChannelEpoch>, omitted: &mut Omitted) {
-    epochs.retain(|epoch| epoch.start.is_none() || epoch.start != epoch.end);
-    let mut order: Vec<usize> = (0..epochs.len()).collect();
-    order.sort_by_key(|&i| (&epochs[i].sensor, &epochs[i].channel.code, epochs[i].start));
-    for pair in order.windows(2) {
-        let (earlier, later) = (&epochs[pair[0]], &epochs[pair[1]]);
-        let overlaps = earlier.start < later.start && earlier.span().end > later.span().start;
-        if overlaps && earlier.id() == later.id() {
-            omitted
-                .add("an epoch and its response are taken to end where the next starts", earlier);
-            epochs[pair[0]].end = epochs[pair[1]].start;
-        }
-    }
 }

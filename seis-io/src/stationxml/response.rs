@@ -3,21 +3,22 @@
 use std::f64::consts::TAU;
 
 use num_complex::Complex64;
-use seis_core::{DigitalStage, Invalid, Motion, PolesZeros, Response};
+use seis_core::{DigitalStage, Invalid, PolesZeros, Response};
 
+use super::units::motion;
 use crate::Error;
 use crate::xml::Element;
 
 const MAX_ROOTS: usize = 200;
 
+/// The units of the first stage. One that is only a gain has none, and then the sensitivity names the input.
 fn input_units<'a>(response: Element<'a, '_>) -> Option<&'a str> {
-    let of_stages = || {
-        response
-            .children("Stage")
-            .flat_map(Element::elements)
-            .find_map(|f| f.text("InputUnits/Name"))
-    };
-    of_stages().or_else(|| response.text("InstrumentSensitivity/InputUnits/Name"))
+    let of_stage =
+        |stage: Element<'a, '_>| stage.elements().find_map(|filter| filter.text("InputUnits/Name"));
+    let first = response.child("Stage").and_then(of_stage);
+    first
+        .or_else(|| response.text("InstrumentSensitivity/InputUnits/Name"))
+        .or_else(|| response.children("Stage").find_map(of_stage))
 }
 
 pub(super) fn measures_no_motion(response: Element<'_, '_>) -> bool {
@@ -26,20 +27,6 @@ pub(super) fn measures_no_motion(response: Element<'_, '_>) -> bool {
         "rad/s",
     ];
     input_units(response).is_some_and(|name| others.contains(&&*name.to_ascii_lowercase()))
-}
-
-/// The motion that a unit such as `nm/s` measures, and its size in SI.
-fn motion(name: &str) -> Option<(Motion, f64)> {
-    let name = name.to_ascii_lowercase().replace(['*', '^', '(', ')', ' '], "").replace("sec", "s");
-    let (length, time) = name.split_once('/').unwrap_or((&name, ""));
-    let sizes = [("m", 1.0), ("cm", 1e-2), ("mm", 1e-3), ("um", 1e-6), ("nm", 1e-9)];
-    let motion = match time {
-        "" => Motion::Displacement,
-        "s" => Motion::Velocity,
-        "s2" | "s/s" => Motion::Acceleration,
-        _ => return None,
-    };
-    sizes.iter().find(|(unit, _)| *unit == length).map(|&(_, size)| (motion, size))
 }
 
 /// The response, if it is known, and what the user should hear about it.
@@ -70,11 +57,23 @@ pub(super) fn read(
             let product = gain * level.unwrap_or(1.0);
             let remark =
                 "the response's stages, which are used, differ from its sensitivity by over 5%";
-            // A reversed polarity may be recorded in either place.
-            let signed = if stated < 0.0 { -product.abs() } else { product };
-            (signed, ((product / stated).abs().ln().abs() > 0.05).then_some(remark))
+            let remark = ((product / stated).abs().ln().abs() > 0.05).then_some(remark);
+            // The sensitivity only restates the stages, unless it alone records a reversed polarity.
+            if stated < 0.0 && chain.reversals == 0 {
+                (
+                    -product,
+                    Some(
+                        "only the sensitivity is negative, and no stage; the channel is taken as reversed",
+                    ),
+                )
+            } else {
+                (product, remark)
+            }
         }
         (Some(gain), None) => (gain * level.unwrap_or(1.0), None),
+        (None, Some(stated)) if chain.reversals > 0 => {
+            (stated.abs() * chain.gain.map_or(1.0, f64::signum), None)
+        }
         (None, stated) => (stated.unwrap_or(0.0), None),
     };
     let Ok(mut response) = Response::new(sensitivity / size, motion) else {
@@ -96,6 +95,8 @@ struct Chain {
     first_hz: Option<f64>,
     /// The rate of the samples that leave the last stage.
     rate_hz: Option<f64>,
+    /// How many gains, factors and filters are negative.
+    reversals: usize,
     lacks_a_gain: bool,
     tabulated: bool,
 }
@@ -108,6 +109,7 @@ impl Default for Chain {
             gain: None,
             first_hz: None,
             rate_hz: None,
+            reversals: 0,
             lacks_a_gain: false,
             tabulated: false,
         }
@@ -115,10 +117,30 @@ impl Default for Chain {
 }
 
 impl Chain {
+    /// Takes the sign of a factor whose size the stage's gain replaces.
+    fn take_sign(&mut self, factor: f64) {
+        if factor < 0.0 {
+            (self.analog.gain, self.reversals) = (-self.analog.gain, self.reversals + 1);
+        }
+    }
+
+    /// Counts a filter that turns its input over. One of a single coefficient is not kept, so its sign is taken here.
+    fn note_sign(&mut self, above: &[f64], below: &[f64]) {
+        let sum = |taps: &[f64]| if taps.is_empty() { 1.0 } else { taps.iter().sum() };
+        if above.len() <= 1 && below.len() <= 1 {
+            self.take_sign(sum(above) * sum(below));
+        } else {
+            // The sum is the response at 0 Hz, which says nothing of a filter that blocks that.
+            let passes = sum(above).abs() > 0.1 * above.iter().map(|tap| tap.abs()).sum::<f64>();
+            self.reversals += usize::from(passes && sum(above) * sum(below) < 0.0);
+        }
+    }
+
     fn add(&mut self, stage: Element<'_, '_>, stated_hz: Option<f64>) -> Result<(), Error> {
         let (gain, hz) = (stage.number("StageGain/Value")?, stage.number("StageGain/Frequency")?);
         self.gain = gain.map(|gain| gain * self.gain.unwrap_or(1.0)).or(self.gain);
         self.lacks_a_gain |= gain.is_none();
+        self.reversals += usize::from(gain.is_some_and(|gain| gain < 0.0));
         self.first_hz = self.first_hz.or(hz);
         let rate_hz = stage.number("Decimation/InputSampleRate")?.or(self.rate_hz);
         let factor = stage.number("Decimation/Factor")?.unwrap_or(1.0);
@@ -130,6 +152,7 @@ impl Chain {
             let (poles, zeros) = (roots(filter, "Pole")?, roots(filter, "Zero")?);
             let kind = filter.text("PzTransferFunctionType").unwrap_or("").to_ascii_uppercase();
             if kind.starts_with("DIGITAL") {
+                self.take_sign(filter.number("NormalizationFactor")?.unwrap_or(1.0));
                 let delay = vec![0.0; poles.len().saturating_sub(zeros.len())];
                 self.digital
                     .extend(digital.stage([delay, expand(&zeros)].concat(), expand(&poles))?);
@@ -152,11 +175,13 @@ impl Chain {
                 .filter(|_| !trusted)
                 .map(|hz| shape.at(hz).norm())
                 .filter(|level| level.is_normal());
+            self.reversals += usize::from(shape.gain < 0.0);
             self.analog.gain *= shape.gain / level.unwrap_or(1.0);
             self.analog.poles.extend(shape.poles);
             self.analog.zeros.extend(shape.zeros);
         } else if let Some(filter) = stage.child("Coefficients") {
             let (above, below) = (numbers(filter, "Numerator")?, numbers(filter, "Denominator")?);
+            self.note_sign(&above, &below);
             let is_analog =
                 filter.text("CfTransferFunctionType").is_some_and(|k| k.starts_with("ANALOG"));
             if is_analog {
@@ -172,6 +197,7 @@ impl Chain {
                 _ => 0,
             };
             taps.extend(taps[..mirrored].iter().rev().copied().collect::<Vec<_>>());
+            self.note_sign(&taps, &[]);
             self.digital.extend(digital.stage(taps, Vec::new())?);
         } else {
             self.tabulated |= stage.child("ResponseList").or(stage.child("Polynomial")).is_some();

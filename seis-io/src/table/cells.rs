@@ -61,6 +61,21 @@ impl Cells {
         Ok(())
     }
 
+    /// Adds a row that is split already, unless it is empty.
+    #[cfg(feature = "workbooks")]
+    pub(super) fn push<'a>(&mut self, line: u32, cells: impl Iterator<Item = &'a str>) {
+        let (first, length) = (self.ends.len(), self.text.len());
+        for cell in cells {
+            self.text.push_str(trim(cell));
+            self.ends.push(self.text.len() as u32);
+        }
+        if self.text.len() == length {
+            self.ends.truncate(first);
+        } else {
+            self.rows.push(RowCells { line, cells: first as u32..self.ends.len() as u32 });
+        }
+    }
+
     /// A cell; empty beyond the end of the row.
     pub(super) fn get(&self, row: &RowCells, column: usize) -> &str {
         if column >= row.len() {

@@ -63,6 +63,11 @@ impl Written {
         }
     }
 
+    /// Whether its date is one that programs put before a time that has none.
+    pub(super) fn is_day_zero(&self) -> bool {
+        self.year <= 1900 || matches!(self.year, 1904 | 1970) && self.pair == [1, 1]
+    }
+
     pub(crate) fn needs_order(&self) -> bool {
         self.unordered && self.pair[0] != self.pair[1]
     }
@@ -122,7 +127,7 @@ fn parse_date(text: &str) -> Option<(i16, [i8; 2], bool)> {
 }
 
 /// Nanoseconds after midnight and the offset, from `10:02:16.66 pm +01:00`.
-fn parse_clock(text: &str) -> Option<(i64, Option<i32>)> {
+pub(super) fn parse_clock(text: &str) -> Option<(i64, Option<i32>)> {
     let end = text.find(|c: char| !c.is_ascii_digit() && !":.,".contains(c)).unwrap_or(text.len());
     let (clock, fraction) = text[..end].split_once(['.', ',']).unwrap_or((&text[..end], ""));
     let fields: Vec<u8> = clock.split(':').map(|f| f.parse().ok()).collect::<Option<_>>()?;
@@ -160,6 +165,17 @@ fn parse_offset(text: &str) -> Option<i32> {
     let (hours, minutes) = (hours.parse::<u8>().ok()?, minutes.parse::<u8>().ok()?);
     let seconds = i32::from(hours) * 3600 + i32::from(minutes) * 60;
     (hours <= 18 && minutes < 60).then_some(if rest.starts_with('-') { -seconds } else { seconds })
+}
+
+/// The time in a spreadsheet's number of days. That is good to about a microsecond, and was entered to the millisecond.
+pub(super) fn span_of_days(days: f64) -> jiff::SignedDuration {
+    let micros = days * 86_400e6;
+    let whole_ms = (micros / 1e3).round() * 1e3;
+    jiff::SignedDuration::from_micros(if (micros - whole_ms).abs() < 1.5 {
+        whole_ms
+    } else {
+        micros.round()
+    } as i64)
 }
 
 /// Whether `text` is an abbreviation such as CST, which may name several zones.

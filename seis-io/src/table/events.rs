@@ -9,11 +9,21 @@ use super::fields::{self, COVARIANCE, FURTHER, Field, QUALITY, SIZE};
 use super::reader::{Column, Table};
 use super::row::Row;
 use super::times::TimeColumn;
+use super::verdict::Verdict;
 use super::writer::{Cell, TableWriter};
 use crate::{Error, Noted};
 
-pub(super) const NAMES: [&str; 7] =
-    ["event", "event id", "event name", "event number", "event no", "evid", "id"];
+pub(super) const NAMES: [&str; 9] = [
+    "event",
+    "event id",
+    "event name",
+    "event number",
+    "event no",
+    "event index",
+    "event idx",
+    "evid",
+    "id",
+];
 
 pub(super) fn header() -> Vec<&'static str> {
     let names = |fields: &'static [Field]| fields.iter().map(|field| field.column);
@@ -69,7 +79,8 @@ impl Table {
     /// # Errors
     /// A column is missing, a cell is wrong, or a name is used twice.
     pub fn events(&self) -> Result<Noted<Vec<Event>>, Error> {
-        let (columns, position) = Error::both(EventColumns::find(self), self.position_columns())?;
+        let (columns, position) =
+            self.all_columns(|| Error::both(EventColumns::find(self), self.position_columns()))?;
         let mut lines = HashMap::new();
         self.read(|row| {
             let event = columns.event(row, row.require_position(&position)?)?;
@@ -118,7 +129,6 @@ impl<'t> EventColumns<'t> {
         let covariance = COVARIANCE.iter().map(|(name, ..)| table.column(&[name]));
         let mut columns = Self {
             name: table.column(&NAMES)?,
-            time: table.row_time()?,
             covariance: covariance.collect::<Result<_, _>>()?,
             picks: table.column(&["picks", "num picks", "phases", "nph"])?,
             kind: table.column(&[
@@ -130,6 +140,7 @@ impl<'t> EventColumns<'t> {
             ])?,
             flags: table.column(&["flags"])?,
             method: table.column(&["method"])?,
+            time: table.row_time()?,
             numbers,
             nan_is_unknown: false,
         };
@@ -225,20 +236,15 @@ impl<'t> EventColumns<'t> {
     }
 
     fn kind(&self, row: Row<'_>) -> Option<EventKind> {
-        let events = ["event", "e", "earthquake", "seismic", "seismicevent", "normal", "rockburst"];
-        let blasts = ["blast", "b", "explosion", "shot", "quarryblast", "miningexplosion"];
-        let kind =
-            row.choice(&self.kind, &[(EventKind::Event, &events), (EventKind::Blast, &blasts)]);
-        kind.unwrap_or_else(|_| {
-            let (heading, word) = (self.kind.heading(), row.text(&self.kind));
-            if !super::verdict::is_rejection(word) {
-                let message = format!(
-                    "`{word:.40}` in `{heading}` is neither event nor blast, so the type is unknown"
-                );
-                row.table.note(Some(row.line()), message);
-            }
-            None
-        })
+        let (heading, word) = (self.kind.heading(), row.text(&self.kind));
+        let verdict = Verdict::of(word);
+        if verdict == Verdict::NotUnderstood {
+            let message = format!(
+                "`{word:.40}` in `{heading}` is neither event nor blast, so the type is unknown"
+            );
+            row.table.note(Some(row.line()), message);
+        }
+        verdict.kind()
     }
 }
 

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::cells::{Cells, RowCells};
 use super::unit::Unit;
-use super::words::key;
+use super::words::{key, words};
 use crate::{Error, Note};
 
 /// How many rows may stand above the header.
@@ -55,6 +55,12 @@ impl Heading {
         Self { key: key(&text), text }
     }
 
+    /// Whether what stands before any bracket is one of `names`.
+    pub(super) fn is_called(&self, names: &[&str]) -> bool {
+        let name = self.split_bracket().0;
+        names.iter().any(|wanted| key(wanted) == name)
+    }
+
     /// The key of what stands before a bracket, and what stands inside it.
     pub(super) fn split_bracket(&self) -> (String, &str) {
         match self.text.split_once(['(', '[']) {
@@ -87,21 +93,57 @@ pub(super) fn find(text: &str, path: &Path, notes: &mut Vec<Note>) -> Result<Lay
         None => (b',', 0),
     };
 
-    let (mut cells, fault) = Cells::split(text, delimiter, usize::MAX);
+    let (cells, fault) = Cells::split(text, delimiter, usize::MAX);
     if let Some((line, cause)) = fault {
         return Err(Error::content(path, Some(line), cause));
     }
+    arrange(cells, header, delimiter, path, notes)
+}
+
+/// The layout of a sheet of a workbook, whose numbers have decimal points.
+#[cfg(feature = "workbooks")]
+pub(super) fn of_sheet(cells: Cells, path: &Path, notes: &mut Vec<Note>) -> Result<Layout, Error> {
+    let header = best_header(&cells).map_or(0, |(.., row)| row);
+    let mut layout = arrange(cells, header, b',', path, notes)?;
+    // Remarks stand beside a table, in rows of their own too.
+    let Layout { cells, headings, .. } = &mut layout;
+    let rows = std::mem::take(&mut cells.rows).into_iter();
+    cells.rows = rows
+        .filter(|row| cells.iter(row).take(headings.len()).any(|cell| !cell.is_empty()))
+        .collect();
+    Ok(layout)
+}
+
+/// Whether the cells have a header of familiar names.
+#[cfg(feature = "workbooks")]
+pub(super) fn has_known_header(cells: &Cells) -> bool {
+    best_header(cells).is_some_and(|(known, ..)| known > 0)
+}
+
+/// Takes the headings from row `header` and any row of units, and keeps the rows of data.
+fn arrange(
+    mut cells: Cells,
+    header: usize,
+    delimiter: u8,
+    path: &Path,
+    notes: &mut Vec<Note>,
+) -> Result<Layout, Error> {
     let mut rows = std::mem::take(&mut cells.rows).into_iter().skip(header).peekable();
     let Some(header) = rows.next() else {
         return Err(Error::content(path, None, "the file is empty; a table needs a header row"));
     };
     let width = cells.width(&header);
-    let units = rows.next_if(|row| cells.iter(row).all(is_unit));
+    // A heading that is merged over both rows stands in each.
+    let is_units = |row: &RowCells| {
+        cells.iter(row).enumerate().all(|(i, cell)| is_unit(cell) || cell == cells.get(&header, i))
+    };
+    let units = rows.next_if(is_units);
     let heading = |i| {
         let name = cells.get(&header, i);
         let unit = units.as_ref().map_or("", |row| cells.get(row, i));
+        let is_merged = unit == name;
         Heading::new(match unit.trim_matches(['(', ')', '[', ']']) {
-            unit if key(unit).is_empty() || names_unit(name, unit) => name.to_owned(),
+            unit if key(unit).is_empty() || is_merged || names_unit(name, unit) => name.to_owned(),
             unit => format!("{name} ({unit})"),
         })
     };
@@ -127,7 +169,7 @@ fn best_header(cells: &Cells) -> Option<(usize, usize, usize)> {
     let rank = |(index, row): (usize, &RowCells)| {
         let filled = || cells.iter(row).filter(|cell| !cell.is_empty());
         let is_figure = |cell: &str| cell.starts_with(|c: char| c.is_ascii_digit() || c == '-');
-        let known = filled().filter(|cell| is_familiar(&key(cell))).count();
+        let known = filled().filter(|cell| is_familiar(&key(cell)) || is_axis(cell)).count();
         let words = !filled().any(is_figure);
         (
             if known >= 2 && (words || known >= 4) { known } else { 0 },
@@ -136,7 +178,7 @@ fn best_header(cells: &Cells) -> Option<(usize, usize, usize)> {
             index,
         )
     };
-    let ranked = cells.rows.iter().enumerate().map(rank);
+    let ranked = cells.rows.iter().take(HEAD_ROWS).enumerate().map(rank);
     // Nothing below the first row of figures under a header can be the header.
     let mut seen_header = false;
     let above_data = ranked.take_while(|&(known, words, ..)| {
@@ -152,6 +194,14 @@ fn best_header(cells: &Cells) -> Option<(usize, usize, usize)> {
 fn is_familiar(key: &str) -> bool {
     matches!(key, "x" | "y" | "z" | "id" | "sta" | "mw" | "ml")
         || VOCABULARY.iter().any(|word| key.starts_with(word))
+}
+
+/// Whether a heading is a surveyor's, such as `Local East (m)` or `X (North)`.
+fn is_axis(cell: &str) -> bool {
+    let axes =
+        ["x", "y", "z", "east", "north", "easting", "northing", "westing", "southing", "rl", "tvd"];
+    let name = words(cell.split(['(', '[']).next().unwrap_or(cell));
+    name.len() <= 3 && name.last().is_some_and(|word| axes.contains(&&**word))
 }
 
 fn is_unit(cell: &str) -> bool {

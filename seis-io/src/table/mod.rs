@@ -1,15 +1,18 @@
-//! Delimited text as people save it: one reader and one writer, for our tables and for your own.
+//! Delimited text and workbooks as people save them: one reader and one writer, for our tables and for your own.
 //!
 //! A [`Table`] finds its own encoding, separator and header, and [`TableOptions`] settles what it
 //! leaves open. [`Table::events`], [`Table::picks`] and their like give whole tables of ours;
 //! [`Table::column`] and [`Table::read`] serve any other. [`save_table`] and [`TableWriter`] write.
 
+mod axes;
 pub(crate) mod catalogue;
 mod cells;
 pub(crate) mod checks;
+mod clock;
 pub(crate) mod date;
 pub(crate) mod events;
 pub(crate) mod fields;
+mod instant;
 #[cfg(feature = "json")]
 pub(crate) mod json;
 mod layout;
@@ -26,8 +29,10 @@ pub(crate) mod sensors;
 pub(crate) mod sites;
 mod times;
 mod unit;
-mod verdict;
+pub(crate) mod verdict;
 mod words;
+#[cfg(feature = "workbooks")]
+mod workbook;
 mod writer;
 
 pub use crate::choice::DateOrder;
@@ -35,7 +40,7 @@ pub use loose_picks::LoosePick;
 pub use options::{CodePage, DecimalMark, LengthUnit, TableOptions, TimeZone, XAxis, ZAxis};
 pub use position::PositionColumns;
 pub(crate) use reader::MAX_BYTES;
-pub use reader::{Column, Table};
+pub use reader::{Column, Table, file_and_sheet};
 pub use row::Row;
 pub use times::TimeColumn;
 pub use unit::Unit;

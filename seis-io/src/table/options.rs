@@ -34,6 +34,10 @@ seis_core::checked_serde! {
         pub depth_datum_m: Option<f64>,
         /// The unit of lengths whose heading names none. Assumed: metres.
         pub length_unit: Option<LengthUnit>,
+        /// The sheet of a workbook, by its name or its number from 1. A path such as `mine.xlsx#Blasts` overrides it.
+        pub sheet: Option<String>,
+        /// Whether a StationXML channel's depth is taken off an elevation that only repeats its station's. Assumed: true.
+        pub subtract_depth: Option<bool>,
         /// Headings that are not recognised: from the usual name (`east_m`) to the file's own.
         #[cfg_attr(feature = "serde", serde(skip_serializing_if = "BTreeMap::is_empty"))]
         pub columns: BTreeMap<String, String>,
@@ -67,6 +71,8 @@ impl TableOptions {
             z_axis: self.z_axis.or(fallback.z_axis),
             depth_datum_m: self.depth_datum_m.or(fallback.depth_datum_m),
             length_unit: self.length_unit.or(fallback.length_unit),
+            sheet: self.sheet.or_else(|| fallback.sheet.clone()),
+            subtract_depth: self.subtract_depth.or(fallback.subtract_depth),
             columns: fallback.columns.clone().into_iter().chain(self.columns).collect(),
             grid: self.grid.or(fallback.grid),
             require_grid: self.require_grid || fallback.require_grid,
@@ -103,7 +109,7 @@ impl TableOptions {
     /// The point that a mine system's x, y and z in metres stand for.
     #[cfg(any(feature = "stationxml", feature = "quakeml"))]
     pub(crate) fn point_at(&self, [x, y, z]: [f64; 3]) -> seis_core::Point {
-        let (east, north) = if self.x_axis == Some(XAxis::North) { (y, x) } else { (x, y) };
+        let [east, north] = self.x_axis.unwrap_or(XAxis::East).turn(x, y, |metres| 0.0 - metres);
         let is_depth = self.z_axis == Some(ZAxis::Down);
         seis_core::Point::new(
             east,
@@ -130,6 +136,22 @@ choice! {
         East = "east",
         /// `north`, and y is east.
         North = "north",
+        /// `south`, and y is west, as in the Lo and Krovak grids.
+        South = "south",
+        /// `west`, and y is south.
+        West = "west",
+    }
+}
+
+impl XAxis {
+    /// East and north, from x and y.
+    pub(super) fn turn<T>(self, x: T, y: T, negate: impl Fn(T) -> T) -> [T; 2] {
+        match self {
+            Self::East => [x, y],
+            Self::North => [y, x],
+            Self::South => [negate(y), negate(x)],
+            Self::West => [negate(x), negate(y)],
+        }
     }
 }
 
@@ -152,6 +174,8 @@ choice! {
         Kilometre = "km",
         /// `ft`: 0.3048 m.
         Foot = "ft",
+        /// `usft`: the US survey foot, 1200/3937 m.
+        UsSurveyFoot = "usft",
     }
 }
 
@@ -161,6 +185,7 @@ impl LengthUnit {
             Self::Metre => 1.0,
             Self::Kilometre => 1e3,
             Self::Foot => 0.3048,
+            Self::UsSurveyFoot => super::unit::US_FOOT_M,
         }
     }
 }

@@ -46,6 +46,9 @@ pub(crate) const PHASES: [(Phase, &[&str]); 2] = [
     (Phase::S, &["S", "s", "sg", "sn", "sb", "s1", "sh", "sv", "swave"]),
 ];
 
+/// What associators such as GaMMA call the event of a stray pick.
+const NO_EVENT: [&str; 2] = ["-1", "-1.0"];
+
 const POLARITIES: [(Option<Polarity>, &[&str]); 3] = [
     (
         Some(Polarity::Compression),
@@ -205,12 +208,16 @@ impl Table {
     /// # Errors
     /// A column is missing or a cell is wrong.
     pub fn picks(&self) -> Result<Noted<Vec<EventPicks>>, Error> {
-        let event = self.column(&super::events::NAMES)?.required();
-        let phase = self.column(&PHASE_NAMES)?.required();
-        let (whose, what) =
-            (Error::both(event, SensorColumns::find(self)), Error::both(phase, self.row_time()));
-        let ((event, sensor), (phase, time)) = Error::both(whose, what)?;
         let details = DetailColumns::find(self)?;
+        let ((event, sensor), (phase, time)) = self.all_columns(|| {
+            let event = self.column(&super::events::NAMES)?.required();
+            let phase = self.column(&PHASE_NAMES)?.required();
+            let (whose, what) = (
+                Error::both(event, SensorColumns::find(self)),
+                Error::both(phase, self.row_time()),
+            );
+            Error::both(whose, what)
+        })?;
 
         let (mut groups, mut places) = (Vec::new(), HashMap::new());
         let read = self.read(|row| {
@@ -218,6 +225,10 @@ impl Table {
             let mut pick = Pick::new(sensor.id(row)?, wave, row.require_time(&time)?);
             details.fill(&mut pick, row)?;
             let name = row.require_text(&event)?;
+            if NO_EVENT.contains(&name) {
+                self.note(Some(row.line()), "picks of the event -1 belong to no event, and are left out; `seis associate` groups such picks");
+                return Ok(());
+            }
             let place = *places.entry(name).or_insert_with(|| {
                 groups.push(EventPicks::new(name, Vec::new()));
                 groups.len() - 1

@@ -2,11 +2,13 @@
 
 use seis_core::Point;
 
+use super::axes::{Axis, Coordinate};
 use super::options::{XAxis, ZAxis};
 use super::reader::{Column, Table};
 use super::row::Row;
 use super::unit::Unit;
-use crate::{Error, Geographic, MineGrid};
+use super::words::key;
+use crate::{Error, Geographic, MineGrid, Problem};
 
 /// The three columns that hold a position.
 #[derive(Debug, Clone)]
@@ -44,13 +46,58 @@ impl Table {
         Ok(columns)
     }
 
-    /// Whether the table has any of the columns of a horizontal position.
-    pub(super) fn has_position(&self) -> Result<bool, Error> {
-        Ok(self.horizontal()?.0.iter().any(Column::is_present))
+    /// The position, unless the table has none of the columns of a horizontal one.
+    pub(super) fn optional_position(&self) -> Result<Option<PositionColumns<'_>>, Error> {
+        let has_any = self.horizontal()?.0.iter().any(Column::is_present);
+        has_any.then(|| self.position_columns()).transpose()
     }
 
+    /// A length under one of `names`. One whose brackets hold a direction is left to [`Self::surveyed`].
     fn length(&self, names: &[&str]) -> Result<Column<'_>, Error> {
+        let column = self.known_quantity(names, Unit::Metre)?;
+        let mut named = self.headings.iter().filter(|heading| heading.is_called(names));
+        if column.is_present() || named.all(|heading| Coordinate::of(&heading.text).is_some()) {
+            return Ok(column);
+        }
         self.quantity(names, Unit::Metre)
+    }
+
+    /// `usual` if the table has it, and else the column whose heading says in other words that it is along `axis`.
+    fn surveyed<'t>(
+        &'t self,
+        axis: Axis,
+        usual: Column<'t>,
+    ) -> Result<(Column<'t>, Option<Coordinate>), Error> {
+        let coordinate = |index: usize| {
+            Some((
+                index,
+                Coordinate::of(&self.headings[index].text).filter(|found| found.axis == axis)?,
+            ))
+        };
+        if let Some(index) = usual.index {
+            return Ok((usual, coordinate(index).map(|(_, found)| found)));
+        }
+        let is_free = |&index: &usize| self.headings[index].key == key(&self.headings[index].text);
+        let found: Vec<_> =
+            (0..self.headings.len()).filter(is_free).filter_map(coordinate).collect();
+        match found[..] {
+            [] => Ok((usual, None)),
+            [(index, found)] => {
+                Ok((Column { scale: found.scale, ..self.at(index, usual) }, Some(found)))
+            }
+            [(first, _), (second, _), ..] => {
+                let [first, second] = [first, second].map(|index| &self.headings[index].text);
+                let ours = &usual.name;
+                let message = format!(
+                    "`{first}` and `{second}` may both be `{ours}`; name the one to use with --column {ours}=HEADING, or in `columns`"
+                );
+                Err(Error::located(
+                    self.path(),
+                    Some(self.header_line),
+                    Problem::Ambiguous(message),
+                ))
+            }
+        }
     }
 
     fn axis(&self, axis: &str) -> Result<Column<'_>, Error> {
@@ -62,26 +109,38 @@ impl Table {
         self.length(&names.iter().map(String::as_str).collect::<Vec<_>>())
     }
 
-    fn horizontal(&self) -> Result<([Column<'_>; 2], bool), Error> {
+    fn horizontal<'t>(&'t self) -> Result<([Column<'t>; 2], bool), Error> {
         let east = self.length(&["east", "easting", "mine east", "location east", "x east"])?;
         let north =
             self.length(&["north", "northing", "mine north", "location north", "y north"])?;
+        if !east.is_present() && !north.is_present() {
+            let (x, y) = (self.axis("x")?, self.axis("y")?);
+            if x.is_present() && y.is_present() {
+                if self.options.x_axis.is_none() {
+                    let (x, y) = (x.heading(), y.heading());
+                    self.note(
+                        None,
+                        format!("`{x}` is taken as east and `{y}` as north; else set `x_axis`"),
+                    );
+                }
+                return Ok((
+                    self.options.x_axis.unwrap_or(XAxis::East).turn(x, y, Column::negated),
+                    false,
+                ));
+            }
+        }
+        let along = |axis, usual: Column<'t>| {
+            let is_usual = usual.is_present();
+            let (column, found) = self.surveyed(axis, usual)?;
+            Ok::<_, Error>(if !is_usual && found.is_some_and(|found| found.is_reversed) {
+                column.negated()
+            } else {
+                column
+            })
+        };
+        let (east, north) = (along(0, east)?, along(1, north)?);
         if east.is_present() || north.is_present() {
             return Ok(([east, north], false));
-        }
-        let (x, y) = (self.axis("x")?, self.axis("y")?);
-        if x.is_present() && y.is_present() {
-            if self.options.x_axis.is_none() {
-                let (x, y) = (x.heading(), y.heading());
-                self.note(
-                    None,
-                    format!("`{x}` is taken as east and `{y}` as north; else set `x_axis`"),
-                );
-            }
-            return Ok((
-                if self.options.x_axis == Some(XAxis::North) { [y, x] } else { [x, y] },
-                false,
-            ));
         }
         let letters = [self.length(&["e"])?, self.length(&["n"])?];
         if letters.iter().all(Column::is_present) {
@@ -94,9 +153,23 @@ impl Table {
     }
 
     fn vertical(&self, geographic: bool) -> Result<(Column<'_>, Option<f64>), Error> {
-        let up = self.length(&["up", "elevation", "elev", "rl", "altitude", "height", "z up"])?;
+        let mut up =
+            self.length(&["up", "elevation", "elev", "rl", "altitude", "height", "z up"])?;
         let (z, mut depth) = (self.axis("z")?, self.length(&["depth", "down", "z down"])?);
         let (stated, datum) = (self.options.z_axis, self.options.depth_datum_m);
+        if !up.is_present() && !z.is_present() {
+            let is_depth = depth.is_present();
+            let (column, found) =
+                self.surveyed(2, if is_depth { depth.clone() } else { up.clone() })?;
+            match found {
+                Some(found) if found.is_reversed && found.is_explicit => {
+                    return Ok(self.below_datum(column));
+                }
+                Some(found) if found.is_reversed => depth = column,
+                Some(_) if !is_depth => up = column,
+                _ => {}
+            }
+        }
         if up.is_present() || !(z.is_present() || depth.is_present()) {
             if depth.is_present() {
                 let (up, depth) = (up.heading(), depth.heading());
@@ -134,20 +207,26 @@ impl Table {
         if stated == Some(ZAxis::Up) || (stated.is_none() && negative) {
             return Ok((depth, None));
         }
+        Ok(self.below_datum(depth))
+    }
+
+    fn below_datum<'t>(&'t self, depth: Column<'t>) -> (Column<'t>, Option<f64>) {
+        let (heading, datum) = (depth.heading(), self.options.depth_datum_m);
         if datum.is_none() {
             self.note(
                 None,
                 format!("`{heading}` is taken as depth below 0 m; else set `depth_datum_m`"),
             );
         }
-        Ok((depth, Some(datum.unwrap_or(0.0))))
+        (depth, Some(datum.unwrap_or(0.0)))
     }
 
     fn grid_for(&self, columns: &PositionColumns<'_>) -> Result<Option<MineGrid>, Error> {
         let [longitude, latitude] = &columns.horizontal;
         let place = |row: Row<'_>| {
             let degrees = row.number(latitude)?.zip(row.number(longitude)?);
-            Ok(degrees.map(|(latitude, longitude)| Geographic::new(latitude, longitude, 0.0)))
+            let up = row.number(&columns.vertical)?.map_or(0.0, |vertical| columns.up(vertical));
+            Ok(degrees.map(|(latitude, longitude)| Geographic::new(latitude, longitude, up)))
         };
         let (places, mut notes) = (self.read(place)?.value.into_iter().flatten(), Vec::new());
         let grid = self.options.grid_for(places, self.path(), &mut notes)?;
@@ -157,6 +236,10 @@ impl Table {
 }
 
 impl PositionColumns<'_> {
+    fn up(&self, vertical: f64) -> f64 {
+        self.datum.map_or(vertical, |datum| datum - vertical)
+    }
+
     /// The grid by which latitude and longitude are converted, if the table gives those.
     pub(crate) fn grid(&self) -> Option<MineGrid> {
         self.grid
@@ -187,7 +270,7 @@ impl Row<'_> {
         };
         let [east, north] = &columns.horizontal;
         let (east, north, vertical) = (length(east)?, length(north)?, length(&columns.vertical)?);
-        let up = columns.datum.map_or(vertical, |datum| datum - vertical);
+        let up = columns.up(vertical);
         let Some(grid) = columns.grid else { return Ok(Point::new(east, north, up)) };
         grid.to_grid(Geographic::new(north, east, up)).ok_or_else(|| {
             self.error(format!("latitude {north}, longitude {east} is nowhere near the mine grid"))

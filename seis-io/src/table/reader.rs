@@ -2,6 +2,7 @@
 
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use super::cells::Cells;
@@ -9,7 +10,9 @@ use super::layout::{self, Heading};
 use super::number::{self, Evidence};
 use super::options::{DecimalMark, TableOptions};
 use super::unit::Unit;
-use super::words::key;
+use super::words::{key, shorten};
+#[cfg(feature = "workbooks")]
+use super::workbook;
 use crate::nearest::nearest;
 use crate::{Error, Note, text};
 
@@ -17,7 +20,8 @@ use crate::{Error, Note, text};
 pub(crate) const MAX_BYTES: u64 = 1 << 30;
 pub(super) const MAX_PROBLEMS: usize = 50;
 
-/// A delimited text table of up to 1 GiB and 4096 columns, as people save them.
+/// A delimited text table of up to 1 GiB and 4096 columns, as people save them, or one sheet of an `.xlsx`, `.xls` or
+/// `.ods` workbook (feature `workbooks`).
 ///
 /// Columns are found by name, whatever their case, spacing and punctuation.
 ///
@@ -40,6 +44,10 @@ pub struct Table {
     pub(super) header_line: u64,
     pub(super) headings: Vec<Heading>,
     pub(super) cells: Cells,
+    /// For a sheet of a workbook, the day from which its day numbers count.
+    pub(super) day_zero: Option<jiff::civil::Date>,
+    /// Whether each column has been looked for and found.
+    recognised: Vec<AtomicBool>,
     marks: Vec<OnceLock<Option<DecimalMark>>>,
     notes: Mutex<Vec<Note>>,
 }
@@ -57,16 +65,19 @@ pub struct Column<'t> {
     pub(super) scale: Option<f64>,
     /// The size of the unit where neither heading nor cell names one.
     pub(super) assumed_scale: f64,
+    /// Whether it counts the other way, as a westing does.
+    pub(super) is_negated: bool,
 }
 
 impl Table {
-    /// Reads a file.
+    /// Reads a file. A path such as `mine.xlsx#Blasts` names a sheet of a workbook.
     ///
     /// # Errors
-    /// The file cannot be read, is not text, is empty, or is past a limit.
+    /// The file cannot be read, is neither text nor a workbook, is empty, or is past a limit; or it is not clear
+    /// which sheet is meant.
     pub fn open(path: impl AsRef<Path>, options: &TableOptions) -> Result<Self, Error> {
         let path = path.as_ref();
-        Self::from_bytes(&text::read_file(path, MAX_BYTES)?, path, options)
+        Self::from_bytes(&text::read_file(&file_and_sheet(path).0, MAX_BYTES)?, path, options)
     }
 
     /// Reads a stream, which messages call `name`.
@@ -90,13 +101,35 @@ impl Table {
         name: impl AsRef<Path>,
         options: &TableOptions,
     ) -> Result<Self, Error> {
-        let path = name.as_ref();
+        Self::on_topic(bytes, name.as_ref(), options, &[])
+    }
+
+    /// Reads bytes. Of several sheets, the one whose name has a word of `topic` is meant.
+    pub(crate) fn on_topic(
+        bytes: &[u8],
+        path: &Path,
+        options: &TableOptions,
+        topic: &[&str],
+    ) -> Result<Self, Error> {
         options.check()?;
         text::check_size(path, bytes.len() as u64, MAX_BYTES)?;
-        let cure = "if names look wrong, set `encoding` (such as cp1251, gbk or shift_jis)";
-        let (text, note) = text::decode(bytes, path, options.encoding.map(|page| page.0), cure)?;
-        let mut notes = Vec::from_iter(note);
-        let mut layout = layout::find(&text, path, &mut notes)?;
+        let mut notes = Vec::new();
+        let (mut layout, day_zero) = match bytes {
+            #[cfg(feature = "workbooks")]
+            _ if workbook::is_workbook(bytes) => {
+                let sheet = file_and_sheet(path).1.or(options.sheet.as_deref());
+                let (cells, day_zero) = workbook::read(bytes, path, sheet, topic, &mut notes)?;
+                (layout::of_sheet(cells, path, &mut notes)?, Some(day_zero))
+            }
+            _ => {
+                let _ = topic;
+                let cure = "if names look wrong, set `encoding` (such as cp1251, gbk or shift_jis)";
+                let (text, note) =
+                    text::decode(bytes, path, options.encoding.map(|page| page.0), cure)?;
+                notes.extend(note);
+                (layout::find(&text, path, &mut notes)?, None)
+            }
+        };
         for heading in &mut layout.headings {
             if let Some((usual, _)) =
                 options.columns.iter().find(|(_, own)| key(own) == heading.key)
@@ -109,6 +142,8 @@ impl Table {
             options: options.clone(),
             delimiter: layout.delimiter,
             header_line: layout.header_line,
+            day_zero,
+            recognised: layout.headings.iter().map(|_| AtomicBool::new(false)).collect(),
             marks: vec![OnceLock::new(); layout.headings.len()],
             headings: layout.headings,
             cells: layout.cells,
@@ -145,6 +180,19 @@ impl Table {
     /// # Errors
     /// Two columns have that name, or its heading names a unit that is not known.
     pub fn quantity(&self, names: &[&str], unit: Unit) -> Result<Column<'_>, Error> {
+        let column = self.known_quantity(names, unit)?;
+        if let Some(heading) =
+            self.headings.iter().find(|heading| !column.is_present() && heading.is_called(names))
+        {
+            let known: Vec<_> = unit.spellings().iter().map(|(spelling, _)| *spelling).collect();
+            let (heading, known) = (&heading.text, known.join(", "));
+            return Err(self.error(format!("the unit of `{heading}` is not one of: {known}")));
+        }
+        Ok(column)
+    }
+
+    /// As [`quantity`](Self::quantity), but a column in an unknown unit is passed over.
+    pub(super) fn known_quantity(&self, names: &[&str], unit: Unit) -> Result<Column<'_>, Error> {
         let first = names.first().copied().unwrap_or_default();
         let mut column = self.absent(format!("{first}_{}", unit.spellings()[0].0));
         column.unit = Some(unit);
@@ -159,17 +207,57 @@ impl Table {
                 }
             }
         }
-        let named = |heading: &&Heading| names.iter().any(|n| key(n) == heading.split_bracket().0);
-        if let Some(heading) = self.headings.iter().find(named) {
-            let known: Vec<_> = unit.spellings().iter().map(|(spelling, _)| *spelling).collect();
-            let (heading, known) = (&heading.text, known.join(", "));
-            return Err(self.error(format!("the unit of `{heading}` is not one of: {known}")));
-        }
         Ok(column)
     }
 
+    /// The column at `index`, to be read as `wanted` would be.
+    pub(super) fn at<'t>(&'t self, index: usize, wanted: Column<'t>) -> Column<'t> {
+        self.recognised[index].store(true, Ordering::Relaxed);
+        Column { index: Some(index), ..wanted }
+    }
+
+    /// The columns that no search has found so far.
+    fn unrecognised(&self) -> impl Iterator<Item = usize> {
+        (0..self.headings.len()).filter(|&index| !self.recognised[index].load(Ordering::Relaxed))
+    }
+
+    /// Runs a search for several columns. An error lists the headings that nothing has found, and so is made again
+    /// once every column has had its turn.
+    pub(super) fn all_columns<T>(&self, search: impl Fn() -> Result<T, Error>) -> Result<T, Error> {
+        search().or_else(|_| search())
+    }
+
+    /// Says that the column `name` is missing, what the table has instead, and what to do.
+    pub(super) fn lack_of(&self, name: &str) -> String {
+        let others = || {
+            self.unrecognised()
+                .map(|index| &*self.headings[index].text)
+                .filter(|text| !text.is_empty())
+        };
+        let near = nearest(name, others())
+            .map(|heading| format!("the nearest is `{}`; ", shorten(heading)));
+        let (label, headings): (_, Vec<_>) = match others().next() {
+            Some(_) => ("not recognised", others().collect()),
+            None => ("the header has", self.headings().collect()),
+        };
+        let listed: Vec<_> = headings.into_iter().take(30).map(shorten).collect();
+        format!(
+            "there is no column `{name}` ({}{label}: {}); add it, rename one, or name yours with --column {name}=HEADING or in `columns`",
+            near.unwrap_or_default(),
+            listed.join(", ")
+        )
+    }
+
     fn absent(&self, name: String) -> Column<'_> {
-        Column { table: self, index: None, name, unit: None, scale: None, assumed_scale: 1.0 }
+        Column {
+            table: self,
+            index: None,
+            name,
+            unit: None,
+            scale: None,
+            assumed_scale: 1.0,
+            is_negated: false,
+        }
     }
 
     fn position(&self, key: &str) -> Result<Option<usize>, Error> {
@@ -177,7 +265,10 @@ impl Table {
         let Some(first) = found.next() else { return Ok(None) };
         let differs = |&i: &usize| !self.cells_of(first).eq(self.cells_of(i));
         match found.find(differs) {
-            None => Ok(Some(first)),
+            None => {
+                self.recognised[first].store(true, Ordering::Relaxed);
+                Ok(Some(first))
+            }
             Some(second) => Err(self.error(format!(
                 "columns {} and {} are both `{}` and differ; rename or remove one",
                 first + 1,
@@ -266,23 +357,34 @@ impl Column<'_> {
     /// This column, which the table must have.
     ///
     /// # Errors
-    /// The table lacks it. The message lists the headings, or names the nearest.
+    /// The table lacks it. The message lists the headings that are not recognised, and names the nearest.
     pub fn required(self) -> Result<Self, Error> {
         if self.is_present() { Ok(self) } else { Err(self.missing()) }
     }
 
     pub(super) fn missing(&self) -> Error {
-        let (name, table) = (&self.name, self.table);
-        let found = nearest(name, table.headings()).map_or_else(
-            || {
-                let headings: Vec<_> =
-                    table.headings().take(30).map(super::words::shorten).collect();
-                format!("the header has: {}", headings.join(", "))
-            },
-            |heading| format!("the nearest is `{heading}`"),
-        );
-        table.error(format!(
-            "there is no column `{name}` ({found}); add it, rename one, or name yours in `columns`"
-        ))
+        self.table.error(self.table.lack_of(&self.name))
+    }
+
+    pub(super) fn negated(self) -> Self {
+        Self { is_negated: !self.is_negated, ..self }
+    }
+}
+
+/// The file and the sheet that a path such as `mine.xlsx#Blasts` names. Any other path is just a file.
+pub fn file_and_sheet(path: &Path) -> (PathBuf, Option<&str>) {
+    let name = path.file_name().and_then(|name| name.to_str()).unwrap_or_default();
+    let is_workbook = |file: &str| {
+        [".xlsx", ".xlsm", ".xls", ".ods"]
+            .iter()
+            .any(|end| file.to_ascii_lowercase().ends_with(end))
+    };
+    match name
+        .match_indices('#')
+        .map(|(at, _)| (&name[..at], &name[at + 1..]))
+        .find(|(file, _)| is_workbook(file))
+    {
+        Some((file, sheet)) if !path.exists() => (path.with_file_name(file), Some(sheet)),
+        _ => (path.to_owned(), None),
     }
 }

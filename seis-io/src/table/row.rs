@@ -47,6 +47,8 @@ impl<'t> Row<'t> {
     fn checked(table: &'t Table, cells: &'t RowCells) -> Result<Self, Error> {
         let (row, wanted) = (Self { table, cells }, table.headings.len());
         let (count, cure) = match (cells.len(), table.cells.width(cells)) {
+            // The cells of a sheet cannot slip.
+            _ if table.day_zero.is_some() => return Ok(row),
             (count, _) if count < wanted => (count, "is it cut off, or is a separator missing?"),
             (_, count) if count > wanted => (count, "put quotes round a cell with a separator"),
             _ => return Ok(row),
@@ -110,7 +112,8 @@ impl<'t> Row<'t> {
             Some(DecimalMark::Comma) => "a finite number with a decimal comma, as in its column",
             _ => "a finite number",
         };
-        scaled.filter(|v| v.is_finite()).map(Some).ok_or_else(|| self.refuse(column, expected))
+        let signed = scaled.map(|value| if column.is_negated { 0.0 - value } else { value });
+        signed.filter(|v| v.is_finite()).map(Some).ok_or_else(|| self.refuse(column, expected))
     }
 
     /// The number in a cell that must not be empty.

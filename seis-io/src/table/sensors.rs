@@ -84,8 +84,6 @@ impl Table {
     /// A column is missing, or a cell is wrong.
     pub fn inventory(&self) -> Result<Noted<Inventory>, Error> {
         let code = self.column(&["channel", "cha", "chan", "channel code", "component", "comp"])?;
-        let names = Error::both(SensorColumns::find(self), code.required());
-        let ((sensor, code), position) = Error::both(names, self.position_columns())?;
         let axis = [
             self.quantity(&["azimuth", "azi", "az", "bearing", "trend"], Unit::Degree)?,
             self.quantity(&["dip", "plunge"], Unit::Degree)?,
@@ -99,6 +97,12 @@ impl Table {
         let start = self.time_column(&["start", "start time", "start date"])?;
         let end = self.time_column(&["end", "end time", "end date"])?;
         let free_surface = self.column(&["free_surface"])?;
+        let ((sensor, code), position) = self.all_columns(|| {
+            Error::both(
+                Error::both(SensorColumns::find(self), code.clone().required()),
+                self.position_columns(),
+            )
+        })?;
         let turn_deg = position.grid().map_or(0.0, |grid| grid.rotation_deg());
         let mut channels = Vec::new();
         let read = self.read(|row| {

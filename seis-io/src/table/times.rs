@@ -1,34 +1,48 @@
 //! Finds the column or columns that hold a time, and settles its order and zone.
 
-use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
-use seis_core::Time;
+use jiff::tz::TimeZone;
 
+use super::clock::{Bare, is_afternoon, is_plain_time, time_of_day};
 use super::date::{Written, is_zone_abbreviation, zone_named};
 use super::number::is_blank;
 use super::reader::{Column, Table};
-use super::row::Row;
-use super::words::key;
+use super::words::{key, words};
 use crate::choice::DateOrder;
 use crate::{Error, Problem};
 
-const EXAMPLE: &str = "a date and time such as 2024-01-31T14:05:09.123456Z";
-const DAY_NS: f64 = 86_400e9;
+/// The day numbers that are taken for dates: 1954 to 2119.
+pub(super) const DAY_NUMBERS: std::ops::Range<f64> = 20_000.0..80_000.0;
+/// How many rows are looked at to tell what a column holds.
+const SAMPLE_ROWS: usize = 100;
 
 /// The column, or the columns, that hold a time.
 #[derive(Debug, Clone)]
 pub struct TimeColumn<'t> {
-    main: Column<'t>,
-    form: Form<'t>,
-    order: Option<DateOrder>,
-    zone: Option<TimeZone>,
+    pub(super) main: Column<'t>,
+    pub(super) form: Form<'t>,
+    pub(super) order: Option<DateOrder>,
+    pub(super) zone: Option<TimeZone>,
+    pub(super) extras: Extras<'t>,
+}
+
+/// Further columns that hold part of a time.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Extras<'t> {
+    /// AM or PM.
+    pub(super) half: Option<Column<'t>>,
+    /// Parts of a second, each with the nanoseconds in its unit.
+    pub(super) fractions: Vec<(Column<'t>, f64)>,
+    pub(super) zone: Option<Column<'t>>,
 }
 
 #[derive(Debug, Clone)]
-enum Form<'t> {
+pub(super) enum Form<'t> {
     /// Date and time in one cell.
     Whole,
     /// The time of day, beside this date.
-    Clock(Column<'t>),
+    Clock(Column<'t>, Option<Bare>),
+    /// The date, beside hour, minute and second.
+    Hours(Vec<Column<'t>>),
     /// The year, beside month, day, hour, minute and second.
     Parts(Vec<Column<'t>>),
     /// Days from an unstated moment.
@@ -42,7 +56,7 @@ impl Table {
     /// # Errors
     /// The dates leave open which is the day, or are local to a zone that is not stated.
     pub fn time_column(&self, names: &[&str]) -> Result<TimeColumn<'_>, Error> {
-        self.settle(self.find_time(names)?, Form::Whole)
+        self.settle(self.find_time(names)?, Form::Whole, Extras::default())
     }
 
     /// The time of each row: as [`time_column`](Self::time_column) under the usual names, or from
@@ -64,33 +78,138 @@ impl Table {
             "timestamp",
             "time of day",
             "utc",
+            "phase time",
         ])?;
-        let date = self.find_time(&["date", "origin date", "event date", "blast date"])?;
-        let has_dates = |i| self.cells_of(i).take(100).any(|cell| Written::parse(cell).is_some());
-        let has_clocks = |i| self.cells_of(i).take(100).any(|cell| cell.contains(':'));
-        match (time.index, date.index) {
-            (Some(i), Some(_)) if !has_dates(i) && has_clocks(i) => {
-                return self.settle(time, Form::Clock(date));
-            }
-            (Some(_), _) => return self.settle(time, Form::Whole),
-            (None, Some(_)) => return self.settle(date, Form::Whole),
-            (None, None) => {}
-        }
+        let mut date = self.find_time(&["date", "origin date", "event date", "blast date"])?;
         let parts =
             [["month", "mo"], ["day", "dy"], ["hour", "hr"], ["minute", "min"], ["second", "sec"]];
         let parts: Vec<_> =
             parts.iter().map(|names| self.column(names)).collect::<Result<_, _>>()?;
-        let year = self.column(&["year", "yr"])?;
-        if year.is_present() && parts[..4].iter().all(Column::is_present) {
-            return self.settle(year, Form::Parts(parts));
+        let (year, days) =
+            (self.column(&["year", "yr"])?, self.column(&["time_days", "elapsed_days", "days"])?);
+        let has_parts = year.is_present() && parts[..4].iter().all(Column::is_present);
+        let extras = self.extras()?;
+        let holds_dates = |index| {
+            self.sample(index).any(|cell| is_date(cell, self.headings[index].key.contains("date")))
+        };
+        if time.index.is_some_and(holds_dates) {
+            date = time.clone();
+        } else if !date.is_present() && !has_parts && !days.is_present() {
+            let is_date = |&index: &usize| {
+                words(&self.headings[index].text).iter().any(|word| word == "date")
+                    && holds_dates(index)
+            };
+            if let [only] = (0..self.headings.len()).filter(is_date).collect::<Vec<_>>()[..] {
+                date = self.at(only, date);
+                self.note(None, format!("`{}` is taken as the date", date.heading()));
+            }
         }
-        let days = self.column(&["time_days", "elapsed_days", "days"])?;
-        if !days.is_present() {
-            return Err(time.missing());
+        let Some(dates) = date.index else {
+            if time.is_present() {
+                return self.settle(time, Form::Whole, extras);
+            } else if has_parts {
+                return self.settle(year, Form::Parts(parts), extras);
+            } else if !days.is_present() {
+                return Err(time.missing());
+            }
+            self.note(
+                None,
+                format!("`{}` has no date, so its zero is put at 1970-01-01", days.heading()),
+            );
+            return self.settle(days, Form::Days, Extras::default());
+        };
+        let clock = match time.index {
+            Some(index) if index != dates => Some(time),
+            _ if !self.cells_of(dates).all(is_whole_day) || self.sample(dates).next().is_none() => {
+                None
+            }
+            _ if parts[2].is_present() && parts[3].is_present() => {
+                return self.settle(date, Form::Hours(parts), extras);
+            }
+            _ => self.unnamed_clock(&date)?,
+        };
+        let Some((index, clock)) = clock.and_then(|clock| Some((clock.index?, clock))) else {
+            return self.settle(date, Form::Whole, extras);
+        };
+        let bare = Bare::of(self.cells_of(index));
+        if let Some(bare) = bare {
+            self.note(None, format!("`{}` is read as {}", clock.heading(), bare.describe()));
         }
-        let heading = days.heading();
-        self.note(None, format!("`{heading}` has no date, so its zero is put at 1970-01-01"));
-        self.settle(days, Form::Days)
+        self.settle(clock, Form::Clock(date, bare), extras)
+    }
+
+    /// The first cells of a column that are not empty.
+    fn sample(&self, column: usize) -> impl Iterator<Item = &str> {
+        self.cells_of(column).filter(|cell| !is_blank(cell)).take(SAMPLE_ROWS)
+    }
+
+    fn extras(&self) -> Result<Extras<'_>, Error> {
+        let is_half = |&index: &usize| {
+            // A shift is also called AM or PM, and need not end at noon.
+            !self.headings[index].key.contains("shift")
+                && self.sample(index).next().is_some()
+                && self.sample(index).all(|cell| is_afternoon(cell).is_some())
+        };
+        let unnamed = self.column(&["am/pm"])?;
+        let half = (0..self.headings.len()).find(is_half).map(|index| self.at(index, unnamed));
+        let fractions = [
+            (self.column(&["millisecond", "milliseconds", "millisec", "msec", "msecs"])?, 1e6),
+            (self.column(&["microsecond", "microseconds", "microsec", "usec", "usecs"])?, 1e3),
+        ];
+        let fractions = fractions.into_iter().filter(|(column, _)| column.is_present()).collect();
+        let zone =
+            Some(self.column(&["time zone", "tz", "utc offset"])?).filter(Column::is_present);
+        Ok(Extras { half, fractions, zone })
+    }
+
+    /// The column under an unknown heading that holds the time of day for `date`, which has none.
+    fn unnamed_clock<'t>(&'t self, date: &Column<'t>) -> Result<Option<Column<'t>>, Error> {
+        let is_clock = |&index: &usize| {
+            let timely = [
+                "time", "hour", "hours", "hhmm", "clock", "zeit", "uhrzeit", "heure", "hora", "tid",
+            ];
+            let heading = words(&self.headings[index].text);
+            let is_named = heading.iter().any(|word| timely.contains(&&**word))
+                && !heading
+                    .iter()
+                    .any(|word| matches!(&**word, "sigma" | "error" | "residual" | "zone"));
+            let bare = Bare::of(self.sample(index));
+            let fits =
+                |cell: &&str| is_plain_time(cell) || is_named && time_of_day(cell, bare).is_some();
+            2 * self.sample(index).filter(fits).count() > self.sample(index).count()
+        };
+        let found: Vec<_> = (0..self.headings.len())
+            .filter(|&index| Some(index) != date.index)
+            .filter(is_clock)
+            .collect();
+        match found[..] {
+            [] => {
+                let cure = "if another column has it, name that with --column time=HEADING";
+                self.note(
+                    None,
+                    format!(
+                        "`{}` has no time of day, so midnight is taken; {cure}",
+                        date.heading()
+                    ),
+                );
+                Ok(None)
+            }
+            [only] => {
+                let clock = self.at(only, date.clone());
+                self.note(None, format!("`{}` is taken as the time of day; else name that with --column time=HEADING", clock.heading()));
+                Ok(Some(clock))
+            }
+            _ => {
+                let names: Vec<_> =
+                    found.iter().map(|&index| &*self.headings[index].text).collect();
+                let cure = "name the right one with --column time=HEADING, or in `columns`";
+                let problem = Problem::Ambiguous(format!(
+                    "the time of day may be in `{}`; {cure}",
+                    names.join("` or `")
+                ));
+                Err(Error::located(self.path(), Some(self.header_line), problem))
+            }
+        }
     }
 
     fn find_time(&self, names: &[&str]) -> Result<Column<'_>, Error> {
@@ -108,11 +227,25 @@ impl Table {
         self.column(&spelt.iter().map(String::as_str).collect::<Vec<_>>())
     }
 
-    fn settle<'t>(&'t self, main: Column<'t>, form: Form<'t>) -> Result<TimeColumn<'t>, Error> {
-        let dates = if let Form::Clock(date) = &form { date } else { &main };
+    fn settle<'t>(
+        &'t self,
+        main: Column<'t>,
+        form: Form<'t>,
+        extras: Extras<'t>,
+    ) -> Result<TimeColumn<'t>, Error> {
+        let dates = if let Form::Clock(date, _) = &form { date } else { &main };
         let order = dates.index.map_or(Ok(None), |index| self.date_order(index))?;
-        let zone = main.index.map_or(Ok(None), |index| self.zone(index))?;
-        Ok(TimeColumn { main, form, order, zone })
+        let zone_of = |column: &Column<'_>| column.index.map_or(Ok(None), |index| self.zone(index));
+        // The heading of either column may name the zone, or call for one.
+        let names_zone = |column: &&Column<'_>| {
+            column.index.is_some_and(|index| self.stated_zone(index).is_some())
+        };
+        let zone = match [&main, dates].into_iter().find(names_zone) {
+            Some(column) => zone_of(column)?,
+            None if extras.zone.is_some() => self.options.time_zone.clone().map(|zone| zone.rules),
+            None => zone_of(dates).and(zone_of(&main))?,
+        };
+        Ok(TimeColumn { main, form, order, zone, extras })
     }
 
     fn date_order(&self, column: usize) -> Result<Option<DateOrder>, Error> {
@@ -146,16 +279,23 @@ impl Table {
         Err(Error::located(self.path(), Some(line.into()), Problem::Ambiguous(message)))
     }
 
-    fn zone(&self, column: usize) -> Result<Option<TimeZone>, Error> {
+    /// The zone that a column's heading names.
+    fn stated_zone(&self, column: usize) -> Option<TimeZone> {
         let heading = &self.headings[column];
-        let bracket = heading.split_bracket().1;
-        let abbreviated = is_zone_abbreviation(bracket);
-        let named = Some(bracket).filter(|name| !name.is_empty() && !abbreviated);
+        let named = Some(heading.split_bracket().1)
+            .filter(|name| !name.is_empty() && !is_zone_abbreviation(name));
         let utc = heading.key.starts_with("utc")
             || heading.key.ends_with("utc")
             || heading.key.ends_with("gmt");
-        let stated = named.and_then(zone_named).or_else(|| utc.then_some(TimeZone::UTC));
-        let zone = stated.or_else(|| self.options.time_zone.clone().map(|zone| zone.rules));
+        named.and_then(zone_named).or_else(|| utc.then_some(TimeZone::UTC))
+    }
+
+    fn zone(&self, column: usize) -> Result<Option<TimeZone>, Error> {
+        let heading = &self.headings[column];
+        let abbreviated = is_zone_abbreviation(heading.split_bracket().1);
+        let zone = self
+            .stated_zone(column)
+            .or_else(|| self.options.time_zone.clone().map(|zone| zone.rules));
         let lacks_offset = |cell| Written::parse(cell).is_some_and(|time| time.offset_s.is_none());
         if zone.is_none()
             && (abbreviated || heading.key.contains("local"))
@@ -170,121 +310,39 @@ impl Table {
     }
 }
 
+fn number_in(cell: &str) -> Option<f64> {
+    cell.replacen(',', ".", 1).parse().ok()
+}
+
+/// Whether a cell holds a date. A whole number may be a day number or a time of day, so `is_expected` decides.
+fn is_date(cell: &str, is_expected: bool) -> bool {
+    // Seconds since 1970 have nine digits or more, and a time of day has six at most.
+    let is_serial = |value: f64| {
+        value >= 1e8
+            || DAY_NUMBERS.contains(&value)
+                && (is_expected || value.fract() != 0.0 && !cell.starts_with('0'))
+    };
+    Written::parse(cell).is_some_and(|stamp| !stamp.is_day_zero())
+        || number_in(cell).is_some_and(is_serial)
+}
+
+/// Whether a cell is empty, or is a date with no time of day but midnight.
+fn is_whole_day(cell: &str) -> bool {
+    match Written::parse(cell) {
+        Some(stamp) => {
+            stamp.clock_ns.is_none() || stamp.clock_ns == Some(0) && stamp.offset_s.is_none()
+        }
+        None => {
+            is_blank(cell)
+                || number_in(cell)
+                    .is_some_and(|days| DAY_NUMBERS.contains(&days) && days.fract() == 0.0)
+        }
+    }
+}
+
 impl TimeColumn<'_> {
     /// Whether the table has this column.
     pub fn is_present(&self) -> bool {
         self.main.is_present()
-    }
-}
-
-impl Row<'_> {
-    /// A row's time, if any.
-    ///
-    /// # Errors
-    /// It is no time, or is one that a change of clocks skipped or repeated.
-    pub fn time(&self, column: &TimeColumn<'_>) -> Result<Option<Time>, Error> {
-        let (main, cell) = (&column.main, self.text(&column.main));
-        if is_blank(cell) {
-            return Ok(None);
-        }
-        let (written, blamed) = match &column.form {
-            Form::Whole
-                if cell.ends_with('Z') && cell.len() >= 20 && cell.as_bytes()[4] == b'-' =>
-            {
-                match cell.parse() {
-                    Ok(time) => return Ok(Some(time)),
-                    Err(_) => (Written::parse(cell), main),
-                }
-            }
-            Form::Whole => match Written::parse(cell) {
-                None if !cell.contains(':') => return self.serial_time(column).map(Some),
-                written => (written, main),
-            },
-            Form::Clock(date) => {
-                let blamed = if Written::parse(self.text(date)).is_some() { main } else { date };
-                (Written::parse(&format!("{} {cell}", self.text(date))), blamed)
-            }
-            Form::Parts(parts) => {
-                let [month, day, hour, minute, second] =
-                    [0, 1, 2, 3, 4].map(|i| self.text(&parts[i]));
-                let second = if second.is_empty() { "0" } else { second };
-                (Written::parse(&format!("{cell}-{month}-{day} {hour}:{minute}:{second}")), main)
-            }
-            Form::Days => {
-                let days = self.number_if(main, |days| days.abs() < 1e5, "under 100000 days")?;
-                return Ok(
-                    days.map(|days| Time::from_nanos((days * DAY_NS / 1e3).round() as i64 * 1000))
-                );
-            }
-        };
-        let civil = written.as_ref().and_then(|written| written.civil(column.order));
-        let (Some(written), Some(civil)) = (written, civil) else {
-            let lost = cell.len() < 10 && cell.matches(':').count() == 1;
-            let cure = "; a spreadsheet may have cut it short, so import that column as text";
-            return Err(self.refuse(blamed, &format!("{EXAMPLE}{}", if lost { cure } else { "" })));
-        };
-        self.in_zone(column, civil, written.offset_s).map(Some)
-    }
-
-    /// The time in a cell that must not be empty.
-    ///
-    /// # Errors
-    /// As [`time`](Self::time), or it is empty.
-    pub fn require_time(&self, column: &TimeColumn<'_>) -> Result<Time, Error> {
-        self.time(column)?.ok_or_else(|| self.refuse(&column.main, EXAMPLE))
-    }
-
-    /// A time saved as a spreadsheet's day number (1954 to 2119) or as Unix seconds (1990 to 2096).
-    fn serial_time(&self, column: &TimeColumn<'_>) -> Result<Time, Error> {
-        let (main, heading) = (&column.main, column.main.heading());
-        let is_elapsed = main.index.is_some_and(|i| self.table.headings[i].key.ends_with('s'));
-        match self.number(main).ok().flatten() {
-            Some(days @ 20_000.0..80_000.0) if !is_elapsed => {
-                self.table.note(None, format!("`{heading}` is read as spreadsheet day numbers"));
-                let since = jiff::SignedDuration::from_micros((days * DAY_NS / 1e3).round() as i64);
-                let civil = jiff::civil::datetime(1899, 12, 30, 0, 0, 0, 0).saturating_add(since);
-                self.in_zone(column, civil, None)
-            }
-            Some(seconds @ 6.3e8..4e9) => {
-                self.table.note(None, format!("`{heading}` is read as seconds since 1970, UTC"));
-                Ok(Time::from_nanos((seconds * 1e6).round() as i64 * 1000))
-            }
-            _ => Err(self.refuse(main, EXAMPLE)),
-        }
-    }
-
-    fn in_zone(
-        &self,
-        column: &TimeColumn<'_>,
-        civil: jiff::civil::DateTime,
-        offset_s: Option<i32>,
-    ) -> Result<Time, Error> {
-        let offset = match (offset_s, &column.zone) {
-            (Some(seconds), _) => Offset::from_seconds(seconds).ok(),
-            (None, Some(zone)) => match zone.to_ambiguous_timestamp(civil).offset() {
-                AmbiguousOffset::Unambiguous { offset } => Some(offset),
-                _ => {
-                    let cure = "a time that the change of clocks neither skips nor repeats; \
-                                add its offset, such as +02:00";
-                    return Err(self.refuse(&column.main, cure));
-                }
-            },
-            (None, None) => {
-                self.table.note(None, "times with no zone are taken as UTC; else set `time_zone`");
-                Some(Offset::UTC)
-            }
-        };
-        let instant = offset.and_then(|offset| offset.to_timestamp(civil).ok());
-        let nanos = instant.and_then(|instant| i64::try_from(instant.as_nanosecond()).ok());
-        nanos
-            .map(Time::from_nanos)
-            .ok_or_else(|| self.refuse(&column.main, "a year from 1678 to 2261"))
-    }
-
-    /// As [`time`](Self::time), but a date in the far future, such as 2599, means "still open".
-    pub(super) fn end_time(&self, column: &TimeColumn<'_>) -> Result<Option<Time>, Error> {
-        let date =
-            Written::parse(self.text(&column.main)).and_then(|date| date.civil(column.order));
-        if date.is_some_and(|date| date.year() > 2261) { Ok(None) } else { self.time(column) }
     }
 }

@@ -1,10 +1,13 @@
 //! The units that a heading or a cell may name.
 
+/// The US survey foot, in metres.
+pub(super) const US_FOOT_M: f64 = 1200.0 / 3937.0;
+
 /// The unit in which a column is wanted. The file may give it in any other unit of the same kind.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Unit {
-    /// Metres, from m, km or ft.
+    /// Metres, from mm, cm, m, km, ft or US survey feet.
     Metre,
     /// Cubic metres.
     CubicMetre,
@@ -34,6 +37,24 @@ impl Unit {
                 ("km", 1e3),
                 ("ft", 0.3048),
                 ("feet", 0.3048),
+                ("foot", 0.3048),
+                ("intlft", 0.3048),
+                ("ift", 0.3048),
+                ("usft", US_FOOT_M),
+                ("ftus", US_FOOT_M),
+                ("usfeet", US_FOOT_M),
+                ("usfoot", US_FOOT_M),
+                ("ussurveyft", US_FOOT_M),
+                ("ussurveyfeet", US_FOOT_M),
+                ("ussurveyfoot", US_FOOT_M),
+                ("surveyft", US_FOOT_M),
+                ("surveyfeet", US_FOOT_M),
+                ("metre", 1.0),
+                ("meter", 1.0),
+                ("mamsl", 1.0),
+                ("mrl", 1.0),
+                ("cm", 1e-2),
+                ("mm", 1e-3),
             ],
             Self::CubicMetre => &[("m3", 1.0)],
             Self::Second => &[("s", 1.0), ("sec", 1.0), ("ms", 1e-3), ("us", 1e-6)],

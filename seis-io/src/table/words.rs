@@ -25,3 +25,20 @@ pub(super) fn shorten(text: &str) -> String {
     let short: String = text.chars().take(60).map(printable).collect();
     if text.chars().nth(60).is_some() { short + "…" } else { short }
 }
+
+/// The words of a phrase in lower case, whether it is written `Production blast`, `production_blast` or
+/// `ProductionBlast`.
+pub(super) fn words(phrase: &str) -> Vec<String> {
+    let (mut spaced, mut after_lower) = (String::new(), 0);
+    for c in phrase.chars() {
+        // One small letter before a capital is a unit, as in `mE`.
+        spaced.extend((c.is_uppercase() && after_lower > 1).then_some(' '));
+        spaced.push(c);
+        after_lower = if c.is_lowercase() { after_lower + 1 } else { 0 };
+    }
+    spaced
+        .split(|c: char| !narrow(c).is_alphanumeric())
+        .map(key)
+        .filter(|word| !word.is_empty())
+        .collect()
+}

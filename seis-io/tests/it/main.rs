@@ -8,6 +8,12 @@
     feature = "stationxml"
 ))]
 mod exchange;
+#[cfg(all(feature = "nonlinloc", feature = "quakeml"))]
+mod foreign_events;
+#[cfg(feature = "stationxml")]
+mod foreign_stations;
+#[cfg(feature = "tables")]
+mod logs_and_catalogues;
 #[cfg(all(feature = "grids", feature = "meshes"))]
 mod meshes_and_grids;
 #[cfg(feature = "meshes")]
@@ -20,6 +26,8 @@ mod sites;
 mod tables;
 #[cfg(feature = "waveforms")]
 mod waveforms;
+#[cfg(feature = "workbooks")]
+mod workbooks;
 
 #[cfg(all(feature = "waveforms", feature = "nonlinloc", feature = "quakeml", feature = "toml"))]
 #[test]

@@ -51,7 +51,7 @@ fn responses_agree_with_evalresp() {
             assert!(read.unwrap_err().to_string().contains("no channels"));
             continue;
         }
-        let inventory = read.unwrap().value;
+        let seis_io::Noted { value: inventory, notes, .. } = read.unwrap();
         for channel in list(&expected["channels"]) {
             let start = time(&channel["start"]).unwrap_or(Time::MIN);
             let mut listed = inventory
@@ -61,6 +61,11 @@ fn responses_agree_with_evalresp() {
                 listed.find(|(id, span, _)| channel["id"] == id.to_string() && span.start == start);
             if channel["sensitivity"]["input_units"] == "C" {
                 assert!(found.is_none(), "a thermometer is no seismic channel");
+                continue;
+            }
+            // ANMO's vertical is listed 59 m above the horizontals of its location code.
+            if found.is_none() && channel["id"] == "IU.ANMO.10.BHZ" {
+                assert!(notes.iter().any(|note| note.message.contains("lies apart")));
                 continue;
             }
             let (id, span, response) = found.unwrap_or_else(|| panic!("{}", channel["id"]));

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use seis_core::solve::median;
-use seis_core::{ChannelId, Recording, Rejection, RejectionKind, SensorArray, TimeSpan};
+use seis_core::{ChannelId, Recording, Rejection, RejectionKind, SensorArray, SensorId, TimeSpan};
 
 use super::spans::Spans;
 
@@ -29,8 +29,10 @@ pub struct Coverage {
     unknown: Recorded,
     /// When any channel of the table recorded.
     pub network: Spans,
-    /// `network` and the outages in it.
+    /// `network` and the outages in it, less the recordings of `out_of_step`.
     running: Spans,
+    /// The sensors that never record while the others do, with when they do record.
+    out_of_step: BTreeMap<SensorId, Spans>,
 }
 
 #[derive(Debug, Default)]
@@ -39,6 +41,35 @@ pub struct ChannelCoverage {
     pub listed: Spans,
     /// When it was listed and recorded.
     pub recorded: Spans,
+}
+
+/// The sensors outside the one large group that records together, though the table lists them for its time. Sensors
+/// on one recorder share its clock, so they may overlap each other.
+fn out_of_step(channels: &BTreeMap<ChannelId, ChannelCoverage>) -> BTreeMap<SensorId, Spans> {
+    let mut sensors = BTreeMap::<&SensorId, (Spans, Spans)>::new();
+    for (id, channel) in channels.iter().filter(|(_, channel)| !channel.recorded.is_empty()) {
+        let (recorded, listed) = sensors.entry(&id.sensor).or_default();
+        (*recorded, *listed) = (recorded.or(&channel.recorded), listed.or(&channel.listed));
+    }
+    let mut groups = Vec::<(Spans, Vec<&SensorId>)>::new();
+    for (&id, (recorded, _)) in &sensors {
+        let mut joined = (recorded.clone(), vec![id]);
+        for (spans, members) in groups.extract_if(.., |(spans, _)| !spans.and(recorded).is_empty())
+        {
+            joined = (joined.0.or(&spans), [joined.1, members].concat());
+        }
+        groups.push(joined);
+    }
+    groups.sort_by_key(|(_, members)| members.len());
+    let Some((together, _)) = groups.pop().filter(|(_, members)| 2 * members.len() > sensors.len())
+    else {
+        return BTreeMap::new();
+    };
+    let strays = groups
+        .iter()
+        .flat_map(|(_, members)| members)
+        .filter(|id| !sensors[**id].1.and(&together).is_empty());
+    strays.map(|&id| (id.clone(), sensors[id].0.clone())).collect()
 }
 
 impl Coverage {
@@ -64,13 +95,27 @@ impl Coverage {
             }
         }
         let network: Spans = channels.values().flat_map(|c| c.recorded.iter()).collect();
-        let outages = network.iter().zip(network.iter().skip(1)).filter_map(|(before, after)| {
+        let out_of_step = out_of_step(&channels);
+        let in_step = network.without(&out_of_step.values().flat_map(Spans::iter).collect());
+        let outages = in_step.iter().zip(in_step.iter().skip(1)).filter_map(|(before, after)| {
             let silence = TimeSpan::new(before.end, after.start);
             let outage = before.seconds() >= CONTINUOUS_S.min(silence.seconds());
             outage.then_some(silence)
         });
-        let running = network.iter().chain(outages).collect();
-        Self { channels, unknown, network, running }
+        let running = in_step.iter().chain(outages).collect();
+        Self { channels, unknown, network, running, out_of_step }
+    }
+
+    /// A row for each sensor whose clock must be wrong.
+    pub fn wrong_clocks(&self) -> impl Iterator<Item = Rejection> {
+        self.out_of_step.iter().filter_map(|(id, spans)| {
+            let (own, others) = (spans.extent()?, self.running.extent()?);
+            let detail = format!(
+                "its data, from {}, never overlaps that of the other sensors, from {}; check its clock",
+                own.start, others.start
+            );
+            Some(Rejection::new(RejectionKind::Channel, id, "doubtful_time", detail).during(own))
+        })
     }
 
     /// The median sample rate of the listed channels that have data.
@@ -105,6 +150,9 @@ impl Coverage {
     /// The gaps, missing channels and unlisted channels in `span`, not yet joined.
     pub fn problems(&self, span: TimeSpan) -> Vec<Rejection> {
         let mut rows = self.unlisted(span);
+        rows.extend(
+            self.wrong_clocks().filter(|row| row.time.is_some_and(|time| span.contains(time))),
+        );
         for (id, channel) in &self.channels {
             for (hole, whole) in self.absences(channel, span) {
                 let (reason, detail) = if whole {

@@ -16,6 +16,7 @@ use super::findings::Findings;
 use super::grid::BlockGrid;
 use super::ledger::Roster;
 use super::planning::{MOST_SAMPLES, Stages, in_section};
+use super::readings::EventReadings;
 use super::scan::Scan;
 use super::settings::ChainSettings;
 use super::stream::{Stream, findings_in};
@@ -186,16 +187,21 @@ impl BlockAnalysis for Processor<'_> {
         let (mut events, mut rejected) = self.find(&mut records);
         let ours = block.widened(self.grid.slack_s, 0.0);
         let origins: Vec<Origin> = events.iter().map(|event| event.origin.clone()).collect();
-        let mut spectra = Vec::new();
+        let (mut spectra, mut readings) = (Vec::new(), Vec::new());
         for event in events.iter_mut().filter(|event| ours.contains(event.origin.time)) {
             let size = self.stages.sizer.size(&event.origin, &event.picks, &records, &origins);
             spectra.extend(EventSpectra::new(&Event::name_at(event.origin.time), &size));
+            readings.push(EventReadings::new(
+                event.origin.time,
+                &size,
+                self.stages.times.sensors(),
+            ));
             event.source = size.parameters;
         }
         self.classifier.label(&mut events);
         events.retain(|event| ours.contains(event.origin.time));
         rejected.extend(events.iter().flat_map(unused_picks));
-        Findings { events, spectra, rejected }
+        Findings { events, spectra, readings, rejected }
     }
 }
 

@@ -87,6 +87,10 @@ pub(super) fn findings_in(
     let mut add = |mut block: Findings| {
         let events = roster.admit(block.events, grid.slack_s);
         block.spectra.retain(|spectra| events.iter().any(|event| event.name == spectra.event));
+        block
+            .readings
+            .retain(|readings| events.iter().any(|event| event.origin.time == readings.time));
+        all.readings.extend(block.readings);
         all.events.extend(events);
         all.spectra.extend(block.spectra);
         Ok::<_, Cancelled>(())

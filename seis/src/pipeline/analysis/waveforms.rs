@@ -1,12 +1,14 @@
 //! A project's waveform files, opened for events that are given.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use seis_core::{Progress, Rejection, TimeSpan, TravelTimes, WaveformSource};
 use seis_io::waveform::Archive;
 
 use super::chain::loader;
 use crate::chain::Loader;
 use crate::chain::coverage::{Coverage, recorded};
-use crate::pipeline::error::Error;
+use crate::pipeline::error::{Error, listing};
 use crate::pipeline::inputs::Project;
 
 /// An archive with its loader.
@@ -26,7 +28,24 @@ impl<'a> Waveforms<'a> {
         let archive = project.archive(progress)?;
         let loader = loader(project, &archive, times)?;
         let coverage = Coverage::new(&project.sensors, &recorded(&archive.recordings()));
+        warn_of_doubts(&archive, &coverage, progress);
         let rejected = [archive.rejected(), coverage.unlisted(TimeSpan::ALL)].concat();
         Ok(Self { archive, loader, rejected })
     }
+}
+
+/// Every reason to distrust the waveforms, a sentence each, with the files or channels that it concerns.
+pub(crate) fn doubts(archive: &Archive, coverage: &Coverage) -> Vec<String> {
+    let mut names = BTreeMap::<_, BTreeSet<_>>::new();
+    for doubt in archive.doubts().into_iter().chain(coverage.wrong_clocks()) {
+        names.entry(doubt.detail).or_default().insert(doubt.name);
+    }
+    names
+        .into_iter()
+        .filter_map(|(detail, names)| Some(format!("{}: {detail}", listing(names)?)))
+        .collect()
+}
+
+pub(crate) fn warn_of_doubts(archive: &Archive, coverage: &Coverage, progress: &dyn Progress) {
+    doubts(archive, coverage).iter().for_each(|doubt| progress.warn(doubt));
 }

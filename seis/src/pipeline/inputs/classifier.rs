@@ -1,7 +1,6 @@
 //! The classifier that a project's `[blasts]` describes.
 
 use seis_core::Invalid;
-use seis_io::table::Table;
 use seis_pick::Classifier;
 
 use super::project::Project;
@@ -24,7 +23,7 @@ pub(crate) fn classifier(project: &Project) -> Result<(Classifier, BlastSettings
         classifier = classifier.with_hours(from, to).map_err(refuse)?;
     }
     if let Some(path) = &settings.log {
-        let log = Table::open(path, &project.table_options())?.blasts()?.value;
+        let log = seis_io::catalogue::read_blasts(path, &project.table_options())?.value;
         let entries = log.into_iter().map(|blast| (blast.time, blast.position)).collect();
         classifier = classifier
             .with_log(entries, *settings.log_window_s.get_or_insert(LOG_WINDOW_S))

@@ -139,7 +139,7 @@ impl Loaded {
         settings.resolve_paths(folder);
         for (key, path) in settings.paths_mut() {
             // Many commands need no waveforms, and those of a live run may be yet to come.
-            if !key.starts_with("waveforms") && !path.exists() {
+            if !key.starts_with("waveforms") && !exists(path) {
                 let message = format!(
                     "{} does not exist; paths start from this file's folder",
                     path.display()
@@ -180,7 +180,7 @@ impl Loaded {
         options: &mut TableOptions,
     ) -> (Inventory, bool) {
         let (mut merged, mut read) = (Inventory::default(), 0);
-        for path in paths.iter().filter(|path| path.exists()) {
+        for path in paths.iter().filter(|path| exists(path)) {
             match seis_io::sensors::read_inventory(path, options) {
                 Ok(inventory) => {
                     merged.merge(inventory.noting(&mut self.notes));
@@ -192,6 +192,11 @@ impl Loaded {
         }
         (merged, read == paths.len())
     }
+}
+
+/// Whether there is such a file, which may be a workbook with the name of a sheet after it.
+fn exists(path: &Path) -> bool {
+    seis_io::table::file_and_sheet(path).0.exists()
 }
 
 fn find_file(path: &Path) -> Result<PathBuf, seis_io::Error> {

@@ -119,8 +119,36 @@ fn candidates<'a>(sensors: &'a SensorArray, given: &SensorId) -> Vec<&'a SensorI
         given.station.replace('.', "_").trim_end_matches("--").trim_matches('_')
             == parts.trim_matches('_')
     };
-    let rules: [&dyn Fn(&SensorId) -> bool; 4] =
-        [&|id| id == given, &|id| fits(id, &same), &|id| fits(id, &alike), &labelled];
+    // Pickers name the channel too, or its first letters: XM.S01..GPZ, XM.S01..GP or XM.S01..GP?.
+    let with_channel = |id: &SensorId| {
+        let (name, channel) = given.station.rsplit_once(['.', '_']).unwrap_or_default();
+        let is_its = |sensor: &seis_core::Sensor| {
+            sensor.id == *id
+                && sensor
+                    .channels
+                    .iter()
+                    .any(|own| own.code.starts_with(channel.trim_end_matches(['?', '*'])))
+        };
+        match name.split(if name.contains('.') { '.' } else { '_' }).collect::<Vec<_>>()[..] {
+            [network, station, location] => {
+                (network.is_empty() || network == id.network)
+                    && station == id.station
+                    && location.trim_matches('-') == id.location
+            }
+            [network, station] => {
+                (network, station) == (&*id.network, &*id.station) && sensors.iter().any(is_its)
+            }
+            [station] => !station.is_empty() && station == id.station && sensors.iter().any(is_its),
+            _ => false,
+        }
+    };
+    let rules: [&dyn Fn(&SensorId) -> bool; 5] = [
+        &|id| id == given,
+        &|id| fits(id, &same),
+        &|id| fits(id, &alike),
+        &labelled,
+        &with_channel,
+    ];
     let matching = rules.iter().map(|rule| {
         let mut ids: Vec<_> =
             sensors.iter().map(|sensor| &sensor.id).filter(|id| rule(id)).collect();

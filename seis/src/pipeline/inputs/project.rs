@@ -76,7 +76,10 @@ impl Project {
     /// # Errors
     /// If `waveforms` is empty or names something that does not exist, or `progress` cancels.
     pub fn archive(&self, progress: &dyn Progress) -> Result<Archive, Error> {
-        open_archive(&self.file, &self.settings, progress)
+        let listed = self.sensors.iter().flat_map(|sensor| {
+            sensor.channels.iter().map(|channel| sensor.id.channel(&*channel.code))
+        });
+        Ok(open_archive(&self.file, &self.settings, progress)?.with_listed_names(listed))
     }
 
     /// The project's `[[area]]` sections, with their meshes read.

@@ -22,9 +22,14 @@ impl Project {
             Some(layers) => layers.layers(rock)?,
             None => Layers::stepped(vec![Layer::new(0.0, *rock)])?,
         };
-        let mut bodies = Vec::new();
+        let (mut bodies, extent) = (Vec::new(), self.model_shape()?.map(|shape| shape.bounds()));
         for body in self.settings.model.iter().flat_map(|model| &model.body) {
-            let mesh = body.mesh.as_ref().map(seis_io::read_mesh).transpose()?;
+            let mesh = body
+                .mesh
+                .as_ref()
+                .map(|path| body.read_mesh(path, extent))
+                .transpose()?
+                .map(|read| read.value);
             bodies.push(Body::new(
                 mesh.or(body.bounds.map(Mesh::from)).unwrap_or_default(),
                 body.rock(rock)?,

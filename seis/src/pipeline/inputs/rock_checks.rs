@@ -68,7 +68,8 @@ pub(super) fn check_rock(
         }
     }
     for (index, body) in model.body.iter().enumerate() {
-        let mesh = body.mesh.as_ref().filter(|path| path.exists()).map(seis_io::read_mesh);
+        let mesh = body.mesh.as_ref().filter(|path| path.exists());
+        let mesh = mesh.map(|path| Ok(body.read_mesh(path, Some(shape.bounds()))?.noting(notes)));
         let (path, name) = match &body.mesh {
             Some(path) => (path.as_path(), "the mesh".to_owned()),
             None => (file.path(), format!("the box of body {}", index + 1)),

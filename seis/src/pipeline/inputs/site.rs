@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use seis_core::{Area, Invalid};
-use seis_io::table::{Table, TableOptions};
+use seis_io::table::TableOptions;
 use seis_io::{Note, TomlFile};
 use seis_stats::{Disturbance, ReentryRules};
 use serde::Deserialize;
@@ -142,7 +142,7 @@ impl Site {
     pub fn blasts(&self, notes: &mut Vec<Note>) -> Result<Vec<Disturbance>, Error> {
         let mut all = Vec::new();
         for (path, tables) in &self.blast_logs {
-            let logged = Table::open(path, tables)?.blasts()?.noting(notes);
+            let logged = seis_io::catalogue::read_blasts(path, tables)?.noting(notes);
             all.extend(logged.into_iter().map(|b| Disturbance::blast(b.name, b.time, b.position)));
         }
         Ok(all)

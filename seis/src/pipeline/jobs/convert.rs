@@ -9,6 +9,7 @@ use seis_io::{Note, Problem};
 
 use crate::pipeline::error::Error;
 use crate::pipeline::inputs::Inputs;
+use crate::pipeline::results::ResultsFolder;
 
 /// How [`convert`] reads and writes.
 #[derive(Debug, Clone, PartialEq)]
@@ -60,6 +61,8 @@ pub fn convert(
         return Err(none.in_file(paths.first().map_or(Path::new("."), AsRef::as_ref)).into());
     }
     let protected = Inputs::new(&inputs);
+    let _lock =
+        (!options.one_file).then(|| ResultsFolder::make(out, &protected, &[])).transpose()?;
     let mut run =
         Run { options, out, protected, taken: HashSet::new(), done: ConvertSummary::default() };
     let mut all = Vec::new();
@@ -97,6 +100,7 @@ impl Run<'_> {
         self.done
             .notes
             .extend(file.damage.iter().map(|damage| Note::new(input, None, damage.to_string())));
+        self.done.notes.extend(file.doubts.iter().map(|doubt| Note::new(input, None, doubt)));
         if file.traces.is_empty() {
             return Err(Problem::Malformed("no samples could be read".into()).into());
         }

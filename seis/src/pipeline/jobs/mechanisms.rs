@@ -19,7 +19,7 @@ use crate::pipeline::analysis::waveforms::Waveforms;
 use crate::pipeline::error::Error;
 use crate::pipeline::inputs::{Inputs, Project, load_greens, travel_times};
 use crate::pipeline::results::{
-    CATALOGUE, FITS, LargestSpectra, MECHANISMS, ResultsFolder, TENSORS,
+    CATALOGUE, Describer, FITS, LargestSpectra, MECHANISMS, ResultsFolder, TENSORS,
 };
 
 /// What [`mt`] takes in place of the project's `[mt]` settings.
@@ -178,7 +178,7 @@ pub fn mt(
     rejected.sort();
     rejected.dedup();
 
-    folder.write(&used, &mut catalogue, &rejected)?;
+    folder.write_described(&used, &Describer::with_times(&*times), &mut catalogue, &rejected)?;
     let rows =
         catalogue.iter().filter_map(|event| Some((event.name.as_str(), event.mechanism.as_ref()?)));
     save_with(folder.file(MECHANISMS), |out| write_mechanisms(out, rows))?;

@@ -14,6 +14,7 @@ use seis_io::waveform::{Archive, ImportRule, WaveformFile};
 use seis_pick::PickSettings;
 
 use crate::chain::reader::inside;
+use crate::pipeline::analysis::waveforms::warn_of_doubts;
 use crate::pipeline::error::{Error, refusal};
 use crate::pipeline::inputs::Inputs;
 use crate::pipeline::results::{EVENTS, PICKS, REJECTED, ResultsFolder};
@@ -63,6 +64,7 @@ pub fn pick(
     let (out, settings, rules) = (out.as_ref(), &options.settings, &options.import);
     settings.check()?;
     let archive = Archive::open_with(&paths, rules, progress)?;
+    warn_of_doubts(&archive, &Default::default(), progress);
     let folder = ResultsFolder::create(out, &Inputs::new(&paths), &[PICKS, REJECTED])?;
     if folder.file(EVENTS).exists() {
         return Err(refusal(

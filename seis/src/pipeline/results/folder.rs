@@ -8,6 +8,7 @@ use seis_core::{Event, Rejection};
 use seis_io::catalogue::QuakeMlWriter;
 use seis_io::save_with;
 
+use super::details::Describer;
 use super::lock::Lock;
 use super::names::{
     EVENTS, HAZARD_FILES, PICKS, QUAKEML, REJECTED, SIZES, SPECTRA, STATISTICS, STATUS_FILES,
@@ -77,14 +78,26 @@ impl ResultsFolder {
         events: &mut [Event],
         rejected: &[Rejection],
     ) -> Result<(), Error> {
-        self.stream_events(settings, |write| events.iter_mut().try_for_each(write))?;
+        self.write_described(settings, &Describer::default(), events, rejected)
+    }
+
+    /// As [`write`](Self::write), with what `describer` knows of the events in `catalog.xml`.
+    pub(crate) fn write_described(
+        &self,
+        settings: &ProjectSettings,
+        describer: &Describer<'_>,
+        events: &mut [Event],
+        rejected: &[Rejection],
+    ) -> Result<(), Error> {
+        self.stream_events(settings, describer, |write| events.iter_mut().try_for_each(write))?;
         self.write_rest(settings, rejected)
     }
 
     /// Rounds and writes events as `produce` hands them over. The files are replaced only if it succeeds.
-    pub fn stream_events(
+    pub(crate) fn stream_events(
         &self,
         settings: &ProjectSettings,
+        describer: &Describer<'_>,
         produce: impl FnOnce(&mut dyn FnMut(&mut Event) -> Result<(), Error>) -> Result<(), Error>,
     ) -> Result<(), Error> {
         let [events_path, picks_path, xml_path] =
@@ -101,7 +114,9 @@ impl ResultsFolder {
                     .map_err(|e| e.in_file(&events_path))?;
                 seis_io::catalogue::append_picks(&mut *picks, [&*event])
                     .map_err(|e| e.in_file(&picks_path))?;
-                Ok(xml.event(event).map_err(|e| e.in_file(&xml_path))?)
+                Ok(xml
+                    .event_with(event, &describer.describe(event))
+                    .map_err(|e| e.in_file(&xml_path))?)
             });
             stopped = produced.err();
             match stopped {

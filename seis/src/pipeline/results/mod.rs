@@ -2,12 +2,14 @@
 
 pub(crate) mod cells;
 mod checks;
+mod details;
 mod folder;
 mod lock;
 mod names;
 mod spectra;
 
 pub use checks::CatalogueChecks;
+pub(crate) use details::Describer;
 pub(crate) use folder::ResultsFolder;
 pub(crate) use lock::Lock;
 pub(crate) use names::*;

@@ -23,6 +23,11 @@ pub struct AreaSettings {
     pub sphere: Option<SphereSettings>,
     /// A closed surface.
     pub mesh: Option<PathBuf>,
+    /// The layers of a DXF to read; by default those that a CAD program shows.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub layers: Vec<String>,
+    /// The metres in one unit of the mesh. A DXF that states another unit than the metre needs it.
+    pub unit_m: Option<f64>,
     /// Its own rules for re-entry, which override those of `[status]`.
     pub rules: Option<ReentryRules>,
 }
@@ -49,8 +54,21 @@ impl AreaSettings {
                 ("sphere", Volume::Sphere { centre, radius_m })
             }
             (None, None, Some(path)) => {
-                let mesh = seis_io::read_mesh(path).map_err(|e| ("mesh", e.to_string()))?;
-                ("mesh", Volume::Mesh(mesh))
+                let mut options = seis_io::MeshOptions::default();
+                (options.layers, options.unit_m) = (self.layers.clone(), self.unit_m);
+                let read =
+                    seis_io::read_mesh_with(path, &options).map_err(|e| ("mesh", e.to_string()))?;
+                // An area that is misplaced or incomplete holds too few events, and would look quiet.
+                let is_grave = |note: &&seis_io::Note| {
+                    ["`unit_m`", "is left out"].iter().any(|part| note.message.contains(part))
+                };
+                if let Some(note) = read.notes.iter().find(is_grave) {
+                    return Err((
+                        "mesh",
+                        format!("an area's mesh must leave no doubt, but {note}"),
+                    ));
+                }
+                ("mesh", Volume::Mesh(read.value))
             }
             _ => return Err(("name", "an area needs exactly one of box, sphere and mesh".into())),
         };

@@ -1,8 +1,9 @@
 //! The `[model]` section: bodies of rock and voids, as data.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use seis_core::{Bounds, Invalid, Phase, Point, Rock};
+use seis_core::{Bounds, Invalid, Mesh, Phase, Point, Rock};
+use seis_io::{MeshOptions, Noted};
 use serde::{Deserialize, Serialize};
 
 /// The `[model]` section.
@@ -36,6 +37,11 @@ pub struct ModelSettings {
 pub struct BodySettings {
     /// A closed surface.
     pub mesh: Option<PathBuf>,
+    /// The layers of a DXF to read; by default those that a CAD program shows.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub layers: Vec<String>,
+    /// The metres in one unit of the mesh; by default the unit that a DXF states, or else 1.
+    pub unit_m: Option<f64>,
     /// A box along the grid's axes.
     #[serde(rename = "box")]
     pub bounds: Option<Bounds>,
@@ -81,6 +87,17 @@ impl ModelSettings {
 }
 
 impl BodySettings {
+    /// The surface of the file at `path`, which is expected within `model`.
+    pub(crate) fn read_mesh(
+        &self,
+        path: &Path,
+        model: Option<Bounds>,
+    ) -> Result<Noted<Mesh>, seis_io::Error> {
+        let mut options = MeshOptions::default();
+        (options.layers, options.unit_m, options.near) = (self.layers.clone(), self.unit_m, model);
+        seis_io::read_mesh_with(path, &options)
+    }
+
     /// What fills the body; `None` for a void. Density and Q default to the host's.
     pub(crate) fn rock(&self, host: &Rock) -> Result<Option<Rock>, Invalid> {
         if self.void {

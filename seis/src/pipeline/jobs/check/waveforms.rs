@@ -2,10 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use seis_core::{ChannelId, Progress, Rejection, TimeSpan, parallel};
+use seis_core::{ChannelId, Progress, Rejection, TimeSpan, WaveformSource, parallel};
 use seis_io::waveform::{Archive, Coverage};
 
 use super::CheckSummary;
+use crate::chain::coverage;
+use crate::pipeline::analysis::waveforms::doubts;
 use crate::pipeline::error::Error;
 use crate::pipeline::inputs::{Loaded, ProjectSettings, open_archive};
 
@@ -26,14 +28,19 @@ pub(super) fn check(
         return Ok(());
     }
     let archive = match open_archive(&loaded.file, settings, progress) {
-        Ok(archive) => archive,
+        Ok(archive) => archive.with_listed_names(loaded.channels.iter().cloned()),
         Err(Error::Cancelled(cancelled)) => return Err(cancelled.into()),
         Err(error) => {
             summary.fail(error);
             return Ok(());
         }
     };
-    let mut problems = archive.rejected();
+    let (mut problems, doubted) = (archive.rejected(), archive.doubts());
+    problems.retain(|problem| doubted.binary_search(problem).is_err());
+    let coverage = loaded.sensors.as_ref().map(|sensors| {
+        coverage::Coverage::new(sensors, &coverage::recorded(&archive.recordings()))
+    });
+    doubts(&archive, &coverage.unwrap_or_default()).iter().for_each(|doubt| summary.warn(doubt));
     let spans = archive.spans();
     if let Some((first, last)) = spans.first().zip(spans.last()) {
         let rates: BTreeSet<_> = archive.coverage().iter().map(|c| c.rate.hz().to_bits()).collect();

@@ -4,13 +4,13 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use seis_core::{Event, Mechanism};
-use seis_io::catalogue::{BulletinEntry, EventPicks};
+use seis_io::catalogue::{BulletinEntry, EventDetails, EventPicks};
 use seis_io::table::{Table, TableOptions};
 use seis_io::{MineGrid, Note, TomlFile};
 
-use super::ExportOptions;
+use super::options::{ExportFormat, ExportOptions};
 use crate::pipeline::error::Error;
-use crate::pipeline::results::{EVENTS, PICKS};
+use crate::pipeline::results::{Describer, EVENTS, PICKS, QUAKEML};
 
 pub(super) const MECHANISMS: &str = "mechanisms.csv";
 
@@ -21,6 +21,8 @@ pub(super) struct Input {
     pub(super) unlocated: Vec<EventPicks>,
     /// Of all events, located or not.
     pub(super) mechanisms: Vec<(String, Mechanism)>,
+    /// What QuakeML says beyond the tables, with the event of which it says so.
+    described: HashMap<String, (Event, EventDetails)>,
     pub(super) grid: Option<MineGrid>,
     /// The results folder, if the input is one.
     pub(super) folder: Option<PathBuf>,
@@ -29,6 +31,10 @@ pub(super) struct Input {
 }
 
 impl Input {
+    pub(super) fn picks(&self) -> impl Iterator<Item = EventPicks> {
+        self.events.iter().map(EventPicks::from).chain(self.unlocated.iter().map(EventPicks::from))
+    }
+
     pub(super) fn read(path: &Path, options: &ExportOptions) -> Result<Self, Error> {
         let fallback =
             options.project.as_ref().map(|project| project.table_options()).unwrap_or_default();
@@ -49,6 +55,12 @@ impl Input {
         input.grid = tables.grid;
         if let Some(events) = events {
             input.read_events(&events, &tables)?;
+        }
+        if let Some(xml) = inside(QUAKEML).filter(|_| options.format == ExportFormat::QuakeMl) {
+            // The tables are the catalogue, and are exported even if this file is damaged.
+            let read =
+                seis_io::catalogue::read_bulletin(xml, &tables).map(|read| read.value.entries);
+            read.iter().flatten().for_each(|entry| input.keep_details(entry));
         }
         if let Some(picks) = picks {
             let groups = seis_io::catalogue::read_picks(picks, &tables)?.noting(&mut input.notes);
@@ -89,6 +101,7 @@ impl Input {
                 None => {}
             }
             if summary.is_some_and(|summary| summary.origin.is_some()) {
+                self.keep_details(&entry);
                 self.events.extend(entry.into_event());
             } else if entry.picks.is_empty() {
                 bare += usize::from(entry.tensor.is_none());
@@ -108,6 +121,31 @@ impl Input {
                 .extend((count > 0).then(|| Note::new(path, None, format!("{count} {what}"))));
         }
         Ok(())
+    }
+
+    fn keep_details(&mut self, entry: &BulletinEntry) {
+        if entry.details != EventDetails::default()
+            && let Some(event) = entry.clone().into_event()
+        {
+            self.described.insert(event.name.clone(), (event, entry.details.clone()));
+        }
+    }
+
+    /// What the input says of an event beyond the tables, unless the event has been edited since; and else what
+    /// `describer` knows.
+    pub(super) fn details(&self, event: &Event, describer: &Describer<'_>) -> EventDetails {
+        let arrivals = |event: &Event| {
+            event.picks.iter().map(|pick| (pick.sensor.clone(), pick.phase)).collect::<Vec<_>>()
+        };
+        let is_current = |(old, details): &&(Event, EventDetails)| {
+            old.origin.position == event.origin.position
+                && arrivals(old) == arrivals(event)
+                && details.arrivals.iter().any(|arrival| *arrival != Default::default())
+        };
+        self.described
+            .get(&event.name)
+            .filter(is_current)
+            .map_or_else(|| describer.describe(event), |(_, details)| details.clone())
     }
 
     fn replace_picks(&mut self, groups: Vec<EventPicks>) {

@@ -1,87 +1,26 @@
 //! Converts catalogues between formats, and hands a project's model to NonLinLoc.
 
+mod folder;
 mod input;
-mod json;
 mod nonlinloc;
+mod options;
 
-use std::io::Write;
-use std::path::{Path, PathBuf};
-use std::str::FromStr;
+use std::path::Path;
 
-use seis_core::{Invalid, Progress};
-use seis_io::catalogue::EventPicks;
-use seis_io::table::TableOptions;
-use seis_io::{Note, save_with};
+use folder::Folder;
+use input::Input;
+pub use options::{ExportFormat, ExportOptions, ExportProjectOptions, ExportSummary};
+use seis_core::Progress;
+use seis_io::catalogue::{Colouring, QuakeMlWriter, write_dxf, write_vtk};
+use seis_io::table::{Table, TableOptions};
+use seis_io::{Note, save_json};
 
 use crate::pipeline::error::{Error, refusal};
 use crate::pipeline::inputs::{Inputs, Project};
-use input::Input;
-
-/// A format that catalogues are exported in.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum ExportFormat {
-    /// `csv`: `events.csv`, `picks.csv` and `mechanisms.csv`.
-    #[default]
-    Csv,
-    /// `quakeml`: `catalog.xml`.
-    QuakeMl,
-    /// `json`: `events.json`, and a JSON file for each other table of a results folder.
-    Json,
-    /// `nonlinloc`: `picks.obs`.
-    NonLinLoc,
-}
-
-impl FromStr for ExportFormat {
-    type Err = Invalid;
-
-    fn from_str(word: &str) -> Result<Self, Invalid> {
-        match &*word.to_ascii_lowercase() {
-            "csv" => Ok(Self::Csv),
-            "quakeml" => Ok(Self::QuakeMl),
-            "json" => Ok(Self::Json),
-            "nonlinloc" => Ok(Self::NonLinLoc),
-            _ => Err(Invalid::new("format", word, "csv, quakeml, json or nonlinloc")),
-        }
-    }
-}
-
-/// What [`export`] writes, and reads besides its input.
-#[derive(Debug, Clone, Default)]
-#[non_exhaustive]
-pub struct ExportOptions {
-    /// The format to write.
-    pub format: ExportFormat,
-    /// The project that gives the mine grid, the sensors' full names and options for tables.
-    pub project: Option<Project>,
-    /// Picks for the events, in place of any that the input has.
-    pub picks: Option<PathBuf>,
-    /// Overrides the project's `[tables]`.
-    pub tables: TableOptions,
-}
-
-/// What [`export_project`] writes.
-#[derive(Debug, Clone, Default)]
-#[non_exhaustive]
-pub struct ExportProjectOptions {
-    /// The format to write.
-    pub format: ExportFormat,
-    /// The spacing of NonLinLoc grids, in metres; else the model's, or that of about a million nodes.
-    pub spacing_m: Option<f64>,
-}
-
-/// What an export wrote.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct ExportSummary {
-    /// The files.
-    pub files: Vec<PathBuf>,
-    /// What was assumed or left out.
-    pub notes: Vec<Note>,
-}
+use crate::pipeline::results::{Describer, EVENTS, PICKS, QUAKEML};
 
 /// Writes the events, picks and tensors of `input` into the folder `out`. The input is a results
-/// folder, or a table, QuakeML, JSON or NonLinLoc file.
+/// folder, or a table, QuakeML, SeisComP XML, JSON or NonLinLoc file.
 ///
 /// # Errors
 /// The input cannot be read or has nothing that the format can hold, an output would replace it,
@@ -98,24 +37,40 @@ pub fn export(
     progress.report("exporting", 1, 2)?;
     let inputs = options.project.as_ref().map(Inputs::of).unwrap_or_default().and(&input.files);
     let mut folder = Folder::new(out.as_ref(), inputs);
-    let omitted = match format {
-        ExportFormat::Csv => write_tables(&input, &mut folder).map(|()| None)?,
-        ExportFormat::Json => json::write(&input, &mut folder).map(|()| None)?,
-        ExportFormat::QuakeMl if input.events.is_empty() && !input.is_empty() => None,
-        ExportFormat::QuakeMl => {
-            folder.write("catalog.xml", |out| {
-                seis_io::catalogue::write_quakeml(out, &input.events, input.grid)
-            })?;
-            Some(input.unlocated.len()).filter(|&count| count > 0)
+    let (colouring, project) =
+        (options.colouring.unwrap_or(Colouring::Size), options.project.as_ref());
+    let mut omitted = None;
+    match format {
+        ExportFormat::Csv => write_tables(&input, &mut folder)?,
+        ExportFormat::Json => write_json(&input, &mut folder)?,
+        ExportFormat::NonLinLoc => nonlinloc::write_picks(&mut input, project, &mut folder)?,
+        _ if input.events.is_empty() && !input.is_empty() => {}
+        ExportFormat::QuakeMl => folder.write(QUAKEML, |out| {
+            let describer = project
+                .map(|project| Describer::new(&project.sensors, &project.settings))
+                .unwrap_or_default();
+            let mut xml = QuakeMlWriter::new(out, input.grid)?;
+            input
+                .events
+                .iter()
+                .try_for_each(|event| xml.event_with(event, &input.details(event, &describer)))?;
+            xml.finish().map(drop)
+        })?,
+        ExportFormat::Vtk => {
+            folder.write("events.vtk", |out| write_vtk(out, &input.events, colouring))?
         }
-        ExportFormat::NonLinLoc => {
-            nonlinloc::write_picks(&mut input, options.project.as_ref(), &mut folder)
-                .map(|()| None)?
+        ExportFormat::Dxf => {
+            folder.write("events.dxf", |out| write_dxf(out, &input.events, colouring))?
         }
-    };
+    }
+    if matches!(format, ExportFormat::QuakeMl | ExportFormat::Vtk | ExportFormat::Dxf) {
+        omitted = Some(input.unlocated.len()).filter(|&count| count > 0);
+    }
     if folder.written.is_empty() {
         let needed = if format == ExportFormat::NonLinLoc { "picks" } else { "located events" };
-        return Err(refusal(path, format!("there are no {needed} to export")));
+        let lack = input.notes.iter().find(|note| note.message.starts_with("there is no column"));
+        let cause = lack.map(|note| format!(", as {}", note.message)).unwrap_or_default();
+        return Err(refusal(path, format!("there are no {needed} to export{cause}")));
     }
     let message = |count| format!("{count} events have no location, and are left out");
     input.notes.extend(omitted.map(|count| Note::new(path, None, message(count))));
@@ -141,14 +96,14 @@ pub fn export_project(
     match options.format {
         ExportFormat::Csv => folder
             .write("sensors.csv", |out| seis_io::sensors::write_sensors(out, &project.sensors))?,
-        ExportFormat::Json => seis_io::save_json(folder.claim("sensors.json")?, &project.sensors)?,
+        ExportFormat::Json => save_json(folder.claim("sensors.json")?, &project.sensors)?,
         ExportFormat::NonLinLoc => {
             return nonlinloc::write_grids(project, options.spacing_m, folder, progress);
         }
-        ExportFormat::QuakeMl => {
+        ExportFormat::QuakeMl | ExportFormat::Vtk | ExportFormat::Dxf => {
             return Err(refusal(
                 project.path(),
-                "QuakeML holds events; give a results folder in place of the project",
+                "QuakeML, VTK and DXF hold events; give a results folder in place of the project",
             ));
         }
     }
@@ -171,37 +126,25 @@ fn write_tables(input: &Input, folder: &mut Folder) -> Result<(), Error> {
     Ok(())
 }
 
-impl Input {
-    fn picks(&self) -> impl Iterator<Item = EventPicks> {
-        self.events.iter().map(EventPicks::from).chain(self.unlocated.iter().map(EventPicks::from))
+/// Events with all their parts, and each other table of a results folder row by row.
+fn write_json(input: &Input, folder: &mut Folder) -> Result<(), Error> {
+    if !input.events.is_empty() || input.is_empty() {
+        save_json(folder.claim("events.json")?, &input.events)?;
     }
-}
-
-/// The output folder, which never replaces an input.
-struct Folder {
-    path: PathBuf,
-    inputs: Inputs,
-    written: Vec<PathBuf>,
-}
-
-impl Folder {
-    fn new(path: &Path, inputs: Inputs) -> Self {
-        Self { path: path.to_owned(), inputs, written: Vec::new() }
+    if !input.unlocated.is_empty() {
+        save_json(folder.claim("picks.json")?, &input.unlocated)?;
     }
-
-    /// The path of a file that is about to be written.
-    fn claim(&mut self, name: &str) -> Result<PathBuf, Error> {
-        let path = self.path.join(name);
-        self.inputs.spare(&path)?;
-        self.written.push(path.clone());
-        Ok(path)
+    let Some(results) = &input.folder else { return Ok(()) };
+    let listing =
+        std::fs::read_dir(results).map_err(|error| refusal(results, error.to_string()))?;
+    let mut names: Vec<_> =
+        listing.flatten().filter_map(|entry| entry.file_name().into_string().ok()).collect();
+    names.sort();
+    for name in names.iter().filter(|name| ![EVENTS, PICKS].contains(&name.as_str())) {
+        if let Some(stem) = name.strip_suffix(".csv") {
+            Table::open(results.join(name), &TableOptions::default())?
+                .save_json(folder.claim(&format!("{stem}.json"))?)?;
+        }
     }
-
-    fn write(
-        &mut self,
-        name: &str,
-        write: impl FnOnce(&mut dyn Write) -> Result<(), seis_io::Error>,
-    ) -> Result<(), Error> {
-        Ok(save_with(self.claim(name)?, write)?)
-    }
+    Ok(())
 }

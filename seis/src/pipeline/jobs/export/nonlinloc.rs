@@ -4,8 +4,9 @@ use seis_core::{Bounds, Grid, GridShape, Phase, Progress, SensorId, parallel};
 use seis_io::Note;
 use seis_io::nonlinloc::{NonLinLocGrid, nonlinloc_labels};
 
+use super::folder::Folder;
 use super::input::Input;
-use super::{ExportSummary, Folder};
+use super::options::ExportSummary;
 use crate::pipeline::error::Error;
 use crate::pipeline::inputs::{Project, locator, round_up, travel_times};
 
@@ -24,6 +25,18 @@ pub(super) fn write_picks(
 ) -> Result<(), Error> {
     if !input.has_picks() {
         return Ok(());
+    }
+    let unknown = input
+        .picks()
+        .flat_map(|group| group.picks)
+        .filter(|pick| pick.uncertainty_s.is_none())
+        .count();
+    if let Some(file) = input.files.last().filter(|_| unknown > 0) {
+        let message = format!(
+            "{unknown} picks have no uncertainty, which is written as 0; NLLoc then needs an error of the model, \
+             so give LOCGAU a first value above 0, or fill in `uncertainty_s`"
+        );
+        input.notes.push(Note::new(file, None, message));
     }
     // The labels must be those of the project's grids, whichever sensors have picks.
     let labels =

@@ -15,7 +15,7 @@ use crate::pipeline::analysis::checks::check_with;
 use crate::pipeline::analysis::locating::{ShotTest, drop_repeats, locate_all, shot_tests};
 use crate::pipeline::error::Error;
 use crate::pipeline::inputs::{Inputs, Project, ShotLog, locator, travel_times};
-use crate::pipeline::results::{CATALOGUE, CHECKS, CatalogueChecks, ResultsFolder};
+use crate::pipeline::results::{CATALOGUE, CHECKS, CatalogueChecks, Describer, ResultsFolder};
 
 const STATIONS: &str = "stations.csv";
 
@@ -155,7 +155,12 @@ pub fn locate(
     }
     project.settings.locate = locator.settings().clone();
     stations::write(&folder.file(STATIONS), &events, &suspects)?;
-    folder.write(&project.settings, &mut events, &rejected)?;
+    folder.write_described(
+        &project.settings,
+        &Describer::with_times(&*times),
+        &mut events,
+        &rejected,
+    )?;
     folder.retire()?;
     checks.write(&folder)?;
     Ok(LocateSummary {

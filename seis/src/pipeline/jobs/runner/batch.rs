@@ -14,10 +14,11 @@ use crate::chain::grid::BlockGrid;
 use crate::chain::spans::Spans;
 use crate::pipeline::analysis::checks::Sample;
 use crate::pipeline::analysis::method::{DetectionMethod, Prepare};
+use crate::pipeline::analysis::waveforms::warn_of_doubts;
 use crate::pipeline::error::Error;
 use crate::pipeline::inputs::{Inputs, Project};
 use crate::pipeline::results::{
-    AVAILABILITY, CATALOGUE, CHECKS, LargestSpectra, RESPONSES, ResultsFolder, SPECTRA,
+    AVAILABILITY, CATALOGUE, CHECKS, Describer, LargestSpectra, RESPONSES, ResultsFolder, SPECTRA,
 };
 use crate::pipeline::shard::Shard;
 
@@ -97,6 +98,7 @@ fn run_part(
     let recordings = archive.recordings();
     let recorded = coverage::recorded(&recordings);
     let coverage = Coverage::new(&project.sensors, &recorded);
+    warn_of_doubts(&archive, &coverage, progress);
     let Some(rate_hz) = coverage.typical_rate_hz(&recordings) else {
         return Err(project.error_at("waveforms", why_no_data(&archive, &coverage)));
     };
@@ -123,7 +125,9 @@ fn run_part(
     });
     merge::unmark(folder)?;
     folder.sweep();
-    let catalogue = Catalogue { folder, settings: &settings, coverage: &coverage, span, slack_s };
+    let describer = &Describer::new(&project.sensors, &settings);
+    let catalogue =
+        Catalogue { folder, settings: &settings, describer, coverage: &coverage, span, slack_s };
     let mut largest = LargestSpectra::default();
     let mut sample = Sample::default();
     let mut processed = catalogue.write(&mut sample, |add| {
@@ -132,6 +136,8 @@ fn run_part(
                 block.events.retain(|event| span.contains(event.origin.time));
             }
             part.iter_mut().for_each(|part| part.blocks.push(block.events.clone()));
+            part.iter_mut().for_each(|part| part.readings.extend_from_slice(&block.readings));
+            describer.expect(block.readings);
             add(block.events, &mut |admitted| {
                 largest.offer(admitted, block.spectra.clone());
             })

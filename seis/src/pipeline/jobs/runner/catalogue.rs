@@ -9,7 +9,7 @@ use crate::chain::spans::Spans;
 use crate::pipeline::analysis::checks::Sample;
 use crate::pipeline::error::Error;
 use crate::pipeline::inputs::ProjectSettings;
-use crate::pipeline::results::{CatalogueChecks, ResultsFolder};
+use crate::pipeline::results::{CatalogueChecks, Describer, ResultsFolder};
 
 /// What a run found, as written to its folder.
 #[derive(Debug, Clone, PartialEq)]
@@ -35,6 +35,7 @@ pub(super) type AddBlock<'a> =
 pub(super) struct Catalogue<'a> {
     pub folder: &'a ResultsFolder,
     pub settings: &'a ProjectSettings,
+    pub describer: &'a Describer<'a>,
     pub coverage: &'a Coverage,
     pub span: TimeSpan,
     pub slack_s: f64,
@@ -48,9 +49,9 @@ impl Catalogue<'_> {
         sample: &mut Sample,
         produce: impl FnOnce(AddBlock<'_>) -> Result<Vec<Rejection>, Error>,
     ) -> Result<ProcessSummary, Error> {
-        let Self { folder, settings, coverage, span, slack_s } = self;
+        let Self { folder, settings, describer, coverage, span, slack_s } = self;
         let (mut events, mut rejected) = (Vec::<Event>::new(), Vec::new());
-        folder.stream_events(settings, |write| {
+        folder.stream_events(settings, describer, |write| {
             let mut write = |event: &mut Event| {
                 write(event)?;
                 sample.add(event);

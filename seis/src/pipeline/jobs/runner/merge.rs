@@ -9,12 +9,13 @@ use seis_io::TomlFile;
 use seis_source::EventSpectra;
 
 use super::catalogue::{Catalogue, ProcessSummary};
+use crate::chain::EventReadings;
 use crate::chain::coverage::{Coverage, Recorded};
 use crate::chain::spans::Spans;
 use crate::pipeline::analysis::checks::Sample;
 use crate::pipeline::error::{Error, refusal};
 use crate::pipeline::inputs::{Inputs, Project, ProjectSettings};
-use crate::pipeline::results::{LargestSpectra, ResultsFolder, stored_spectra};
+use crate::pipeline::results::{Describer, LargestSpectra, ResultsFolder, stored_spectra};
 use crate::pipeline::shard::Shard;
 
 /// Written last, so a folder that has it holds a finished shard.
@@ -29,6 +30,8 @@ pub(super) struct ShardFile {
     slack_s: f64,
     /// The events of each block that has any, before repeats at the edges are dropped.
     pub blocks: Vec<Vec<Event>>,
+    #[serde(default)]
+    pub readings: Vec<EventReadings>,
     pub rejected: Vec<Rejection>,
 }
 
@@ -71,6 +74,7 @@ impl ShardFile {
             recorded: recorded.collect(),
             slack_s,
             blocks: Vec::new(),
+            readings: Vec::new(),
             rejected: Vec::new(),
         }
     }
@@ -143,20 +147,29 @@ pub fn merge(
     }
     let recorded = recorded.into_iter().map(|(id, spans)| (id, spans.into())).collect();
     let (coverage, slack_s) = (Coverage::new(&first.job.sensors, &recorded), first.slack_s);
+    let sensors = first.job.sensors.clone();
 
     let folder = ResultsFolder::create(out, &Inputs::default(), &[])?;
     if folder.file(FILE).exists() {
         return Err(refusal(folder.path(), "this folder holds a shard; merge into another"));
     }
     let span = TimeSpan::ALL;
-    let catalogue =
-        Catalogue { folder: &folder, settings: &settings, coverage: &coverage, span, slack_s };
+    let describer = &Describer::new(&sensors, &settings);
+    let catalogue = Catalogue {
+        folder: &folder,
+        settings: &settings,
+        describer,
+        coverage: &coverage,
+        span,
+        slack_s,
+    };
     let mut largest = LargestSpectra::default();
     let mut sample = Sample::default();
     let mut merged = catalogue.write(&mut sample, |add| {
         let mut rejected = Vec::new();
         for (from, part) in shards.into_values() {
             let mut spectra = stored_spectra(from);
+            describer.expect(part.readings);
             for block in part.blocks {
                 add(block, &mut |admitted| {
                     let is_theirs =

@@ -19,9 +19,10 @@ use crate::chain::blocks::{self, BlockAnalysis};
 use crate::chain::coverage::{self, Coverage};
 use crate::chain::ledger::{self, Roster};
 use crate::pipeline::analysis::method::{DetectionMethod, Prepare};
+use crate::pipeline::analysis::waveforms::warn_of_doubts;
 use crate::pipeline::error::Error;
 use crate::pipeline::inputs::{Project, ProjectSettings};
-use crate::pipeline::results::{EVENTS, LargestSpectra, PICKS, QUAKEML, REJECTED};
+use crate::pipeline::results::{Describer, EVENTS, LargestSpectra, PICKS, QUAKEML, REJECTED};
 
 const POLL: Duration = Duration::from_millis(100);
 const AVAILABILITY_EVERY: Duration = Duration::from_secs(30);
@@ -135,7 +136,9 @@ impl<'a> Watcher<'a> {
             progress,
             largest: LargestSpectra::read(journal.folder.path(), &known.value),
             journal,
-            archive: project.archive(progress)?,
+            archive: project
+                .archive(progress)
+                .inspect(|archive| warn_of_doubts(archive, &Default::default(), progress))?,
             coverage: Coverage::default(),
             arrivals: Arrivals::new(wait, Instant::now()),
             roster,
@@ -282,7 +285,12 @@ impl<'a> Watcher<'a> {
         events.sort_by_key(|event| event.origin.time);
         rejected.sort();
         let quakeml = |out: &mut dyn Write| {
-            seis_io::catalogue::write_quakeml(out, &events, self.settings.grid)
+            let describer = Describer::new(&self.project.sensors, &self.settings);
+            let mut xml = seis_io::catalogue::QuakeMlWriter::new(out, self.settings.grid)?;
+            events
+                .iter()
+                .try_for_each(|event| xml.event_with(event, &describer.describe(event)))?;
+            xml.finish().map(drop)
         };
         seis_io::save_with(folder.file(QUAKEML), quakeml)?;
         events.iter_mut().for_each(|event| event.picks = Vec::new());

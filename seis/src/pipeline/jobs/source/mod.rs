@@ -16,12 +16,14 @@ use seis_source::{
     SourceSettings,
 };
 
+use crate::chain::EventReadings;
 use crate::pipeline::analysis::sizes::Catalogue;
 use crate::pipeline::analysis::waveforms::Waveforms;
 use crate::pipeline::error::Error;
 use crate::pipeline::inputs::{Inputs, Project, classifier, travel_times};
 use crate::pipeline::results::{
-    CATALOGUE, DECAY, DETAILS, KEPT_SPECTRA, LargestSpectra, ResultsFolder, SENSORS, SIZES, SPECTRA,
+    CATALOGUE, DECAY, DETAILS, Describer, KEPT_SPECTRA, LargestSpectra, ResultsFolder, SENSORS,
+    SIZES, SPECTRA,
 };
 
 /// What [`source`] does besides sizing each event.
@@ -62,6 +64,7 @@ struct Digest {
     parameters: SourceParameters,
     details: Vec<u8>,
     sensors: Vec<u8>,
+    readings: EventReadings,
     peaks: Vec<(Mw, f64, PeakMotion)>,
     rejected: Vec<Rejection>,
 }
@@ -167,7 +170,9 @@ pub fn source(
     tables::write_decay(&folder.file(DECAY), velocity_decay, decay(|peak| peak.acceleration_m_s2))?;
     rejected.sort();
     rejected.dedup();
-    folder.write(&settings, &mut events, &rejected)?;
+    let describer = Describer::with_times(&*times);
+    describer.expect(digests.iter().map(|digest| digest.readings.clone()));
+    folder.write_described(&settings, &describer, &mut events, &rejected)?;
     Ok(SourceSummary { events, q, q_applied, velocity_decay, clusters, calibrated, notes })
 }
 
@@ -196,6 +201,7 @@ fn digest(
     Ok(Digest {
         details: tables::detail_row(&event.name, &size)?,
         sensors: tables::sensor_rows(&event.name, &size, &project.sensors)?,
+        readings: EventReadings::new(event.origin.time, &size, &project.sensors),
         peaks: size.sensors.iter().filter_map(peak).collect(),
         parameters: size.parameters,
         rejected,

@@ -59,7 +59,10 @@ pub fn stats_of_all(
     }
     let inputs = Inputs::new(&catalogue.paths).and(site.log_paths()).and(&options.compare);
     if selected.events.is_empty() {
-        return Err(refusal(&selected.catalogue.paths[0], why_none(&selected)));
+        let lack =
+            selected.notes.iter().find(|note| note.message.starts_with("there is no column"));
+        let why = || refusal(&selected.catalogue.paths[0], why_none(&selected));
+        return Err(lack.map_or_else(why, |note| refusal(&note.file, &note.message)));
     }
     let folder = ResultsFolder::make(out.as_ref(), &inputs, &STATISTICS)?;
 
@@ -129,5 +132,7 @@ fn why_none(selected: &Selected) -> String {
     if reasons.is_empty() {
         return "it holds no events".into();
     }
-    format!("no event is selected ({}); loosen the limits", reasons.join(", "))
+    let is_unlocated = selected.excluded.iter().all(|entry| entry.reason == "not located");
+    let cure = if is_unlocated { "statistics need positions" } else { "loosen the limits" };
+    format!("no event is selected ({}); {cure}", reasons.join(", "))
 }

@@ -142,8 +142,14 @@ fn an_event_that_a_later_block_finds_is_written_in_its_turn() {
     let mine = Mine::new();
     let folder = ResultsFolder::create(mine.path("out"), &Inputs::default(), &[]).unwrap();
     let (settings, coverage) = (&mine.project.settings, &Coverage::default());
-    let catalogue =
-        Catalogue { folder: &folder, settings, coverage, span: TimeSpan::ALL, slack_s: 0.05 };
+    let catalogue = Catalogue {
+        folder: &folder,
+        settings,
+        describer: &Default::default(),
+        coverage,
+        span: TimeSpan::ALL,
+        slack_s: 0.05,
+    };
     let event = |seconds: &f64| Event::new(Origin::new(at(*seconds), Point::default()));
     let blocks = [&[1.0, 1.99][..], &[1.96, 1.99, 3.0], &[3.01], &[7.0]];
     let found = catalogue.write(&mut Default::default(), |add| {
