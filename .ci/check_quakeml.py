@@ -5,6 +5,7 @@ usage: python check_quakeml.py PATH_TO_SEIS
 
 import csv
 import math
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -89,6 +90,10 @@ def check_directions(event: Any, rotation: float) -> None:
     ellipse = event.preferred_origin().origin_uncertainty
     assert math.isclose(ellipse.azimuth_max_horizontal_uncertainty, 90 + rotation)
     assert math.isclose(ellipse.max_horizontal_uncertainty, 3 * 1.516, rel_tol=1e-3)
+    ellipsoid = ellipse.confidence_ellipsoid
+    assert math.isclose(ellipsoid.major_axis_azimuth % 180, 90 + rotation)
+    assert math.isclose(ellipsoid.semi_major_axis_length, 3 * 1.879, rel_tol=1e-3)
+    assert (ellipsoid.major_axis_plunge, round(ellipsoid.major_axis_rotation) % 180) == (0, 0)
     mechanism = event.preferred_focal_mechanism()
     assert math.isclose(mechanism.nodal_planes.nodal_plane_1.strike % 90, rotation, abs_tol=1e-6)
     tensor, twice = mechanism.moment_tensor.tensor, math.radians(2 * rotation)
@@ -100,7 +105,8 @@ def check_directions(event: Any, rotation: float) -> None:
 def check_place(origin: Any, rotation: float) -> None:
     east, north, up = (ours - zero for ours, zero in zip(position(origin), ANCHOR, strict=True))
     metres, azimuth, _ = gps2dist_azimuth(LATITUDE, LONGITUDE, origin.latitude, origin.longitude)
-    assert math.isclose(metres, math.hypot(east, north), abs_tol=1e-3)
+    # The grid measures at its own elevation, and the geodesic on the ellipsoid.
+    assert math.isclose(metres * (1 + ELEVATION / 6.37e6), math.hypot(east, north), abs_tol=1e-3)
     expected = (math.degrees(math.atan2(east, north)) + rotation) % 360
     assert math.isclose(azimuth, expected, abs_tol=1e-4)
     assert math.isclose(origin.depth, -(ELEVATION + up))
@@ -141,6 +147,25 @@ def check_exports(work: Path) -> None:
         assert read_table(work / "back" / table) == read_table(work / "clean" / table), table
 
 
+def check_details(event: Any, sensors: list[dict[str, str]]) -> None:
+    """Channels are the table's, rays are straight, and station magnitudes lie round the event's."""
+    origin = event.preferred_origin()
+    for arrival in origin.arrivals:
+        stream = arrival.pick_id.get_referred_object().waveform_id
+        name = (stream.station_code, stream.channel_code)
+        (row,) = (row for row in sensors if (row["station"], row["channel"]) == name)
+        place = [float(row[axis]) for axis in ("east_m", "north_m", "up_m")]
+        east, north, up = (to - start for to, start in zip(place, position(origin), strict=True))
+        takeoff = math.degrees(math.atan2(math.hypot(east, north), -up))
+        assert math.isclose(arrival.takeoff_angle, takeoff, abs_tol=0.01)
+    magnitude = event.preferred_magnitude()
+    parts = magnitude.station_magnitude_contributions
+    stations = [part.station_magnitude_id.get_referred_object() for part in parts]
+    assert abs(statistics.median(station.mag for station in stations) - magnitude.mag) < 0.3
+    assert all(station.amplitude_id.get_referred_object().unit == "m*s" for station in stations)
+    assert any(amplitude.type == "PGV" for amplitude in event.amplitudes)
+
+
 def check_demo(work: Path) -> None:
     seis("--cache", work / "cache", "demo", work / "demo")
     (path,) = (work / "demo").rglob("catalog.xml")
@@ -151,6 +176,9 @@ def check_demo(work: Path) -> None:
         assert position(event.preferred_origin()) == expected
     picks = read_table(path.with_name("picks.csv"))
     assert sum(len(event.picks) for event in catalog) == len(picks)
+    sensors = read_table(next((work / "demo").rglob("sensors.csv")))
+    for event in catalog:
+        check_details(event, sensors)
 
 
 def main() -> None:
