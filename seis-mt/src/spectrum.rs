@@ -15,10 +15,6 @@ const CLEAR: f64 = 100.0;
 /// A third of an octave counts as signal when the stack has this much more power than its noise.
 const DETECTED: f64 = 1.7;
 
-/// Attenuation puts a pulse's corner no more than this factor below the catalogue's. A fit that goes
-/// lower has followed a rumble or an earlier event.
-const MOST_BROADENING: f64 = 2.0;
-
 /// Mean velocity power in a third of an octave.
 #[derive(Clone, Copy, Default)]
 struct Bin {
@@ -79,12 +75,10 @@ impl Spectra {
     /// The event's corner. That of the catalogue serves where the stack shows no signal, as when the
     /// time before P holds an earlier event.
     pub fn corner_hz(&self) -> Result<f64, Error> {
-        let listed = self.listed_corner_hz.filter(|hz| hz * self.s_time_s > 0.5);
-        let listed = listed.map(|hz| hz.min(2.0 * self.top_hz));
-        match (self.fitted_corner_hz(), listed) {
-            (Ok(fitted), Some(listed)) => Ok(fitted.max(listed / MOST_BROADENING)),
-            (fitted, _) => fitted.or_else(|error| listed.ok_or(error)),
-        }
+        // A corner beyond the recorded band is a guess, and pulses that narrow would fit the wrong lobe.
+        let listed =
+            self.listed_corner_hz.filter(|&hz| hz * self.s_time_s > 0.5 && hz <= self.top_hz);
+        self.fitted_corner_hz().or_else(|error| listed.ok_or(error))
     }
 
     /// The corner of the Brune spectrum that fits the stack best.
