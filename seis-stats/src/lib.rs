@@ -10,12 +10,15 @@ mod hazard;
 mod magnitude;
 mod monitoring;
 mod occurrence;
+mod normal;
 mod omori;
+mod reach;
 mod regression;
 mod response;
 mod sample;
 mod scaling;
 mod selection;
+mod shaking;
 mod statistics;
 mod status;
 
@@ -32,6 +35,7 @@ pub use magnitude::MagnitudeScale;
 pub use monitoring::data_gaps;
 pub use occurrence::Occurrence;
 pub use omori::{Omori, OmoriFit, OmoriSequence, RecoveryTime};
+pub use reach::{Reach, SensorReach};
 pub use regression::{MagnitudeRelation, Regression};
 pub use response::{
     Disturbance, DisturbanceKind, RateBin, ResponseOutcome, ResponseSettings, RockResponse,
@@ -39,6 +43,7 @@ pub use response::{
 };
 pub use scaling::Scaling;
 pub use selection::{Exclusion, Selection};
+pub use shaking::{Exceedance, GroundMotion, PeakVelocity, ShakingSources};
 pub use statistics::{Statistics, StatisticsSettings};
 pub use status::{AreaState, Closures, Reentry, ReentryRules, Replay, Status, StatusReason};
 

@@ -7,6 +7,7 @@ mod magnitudes;
 mod omori;
 mod published;
 mod responses;
+mod shaking;
 mod simulate;
 mod status;
 
