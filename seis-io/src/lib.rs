@@ -64,7 +64,7 @@ pub use geo::{Geographic, MineGrid};
 #[cfg(feature = "json")]
 pub use json::{read_json, save_json, save_json_list};
 #[cfg(any(feature = "dxf", feature = "obj", feature = "stl"))]
-pub use mesh::{MeshOptions, parse_mesh, read_mesh, read_mesh_with};
+pub use mesh::{MeshOptions, PlanLayer, parse_mesh, read_mesh, read_mesh_with, read_plan};
 pub use note::{Note, Noted};
 pub use seis_core;
 #[cfg(feature = "toml")]

@@ -1,4 +1,4 @@
-//! Surfaces from mine-design software. Each format is behind the feature of its name.
+//! Surfaces and plans from mine-design software. Each format is behind the feature of its name.
 
 #[cfg(feature = "dxf")]
 mod dxf;
@@ -63,6 +63,88 @@ pub fn parse_mesh(bytes: &[u8], name: impl AsRef<Path>) -> Result<Mesh, Error> {
         .value)
 }
 
+/// One layer of a mine plan, in metres.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct PlanLayer {
+    /// Its name; empty in a format that has no layers.
+    pub name: String,
+    /// The corners of each line.
+    pub lines: Vec<Vec<Point>>,
+    /// Its faces, which need not enclose anything.
+    pub surface: Mesh,
+}
+
+/// Reads a mine plan for drawing: the faces of an STL or OBJ file, or the faces, lines, polylines, arcs and circles
+/// of each layer that a DXF shows. Text, hatching and dimensions are passed over, and a note names what else is.
+///
+/// # Errors
+/// The file cannot be read, is cut off or malformed, or shows nothing; or the options are refused.
+pub fn read_plan(
+    path: impl AsRef<Path>,
+    options: &MeshOptions,
+) -> Result<Noted<Vec<PlanLayer>>, Error> {
+    let path = path.as_ref();
+    let read = || {
+        let bytes = std::fs::read(path)?;
+        #[cfg(feature = "dxf")]
+        if matches!(Format::of(without_padding(&bytes)), Format::Dxf) {
+            let text = without_padding(&bytes);
+            return drawn_plan(if text.contains(&0) { &bytes } else { text }, path, options);
+        }
+        let Noted { value: surface, notes, .. } = parse(&bytes, path, options)?;
+        Ok(Noted::new(vec![PlanLayer { name: String::new(), lines: Vec::new(), surface }], notes))
+    };
+    read().map_err(|error| error.in_file(path))
+}
+
+#[cfg(feature = "dxf")]
+fn drawn_plan(
+    bytes: &[u8],
+    path: &Path,
+    options: &MeshOptions,
+) -> Result<Noted<Vec<PlanLayer>>, Error> {
+    let dxf::Sketches { layers, unit, unread } = dxf::parse_plan(bytes, &options.layers)?;
+    let corners = || {
+        let each = layers.values();
+        each.flat_map(|it| it.lines.iter().flatten().chain(it.triangles.as_flattened()))
+    };
+    if !corners().flatten().all(|x| x.is_finite()) {
+        return Err(Fault::whole("a corner is not a finite number; export the plan again").into());
+    }
+    let unread = Some(Vec::from_iter(unread).join(", ")).filter(|kinds| !kinds.is_empty());
+    let unread = unread
+        .map(|kinds| format!("these are not drawn: {kinds}; convert them to polylines or meshes"));
+    let Some(mut extent) = Bounds::around(corners().map(|&corner| corner.into())) else {
+        let cause = unread.unwrap_or_else(|| "switch on the layers of the workings".into());
+        return Err(Fault::whole(format!("it shows no line or face; {cause}")).into());
+    };
+    // A plan may have no elevations, so only its place in plan can tell its unit.
+    let mut options = options.clone();
+    for bounds in options.near.iter_mut().chain([&mut extent]) {
+        (bounds.min.up, bounds.max.up) = (0.0, 0.0);
+    }
+    let (scale, remark) = options.scale(unit, extent)?;
+    let in_metres = |corner: [f64; 3]| Point::from(corner.map(|x| x * scale));
+    let layers = layers.into_iter().map(|(name, sketch)| PlanLayer {
+        name,
+        lines: sketch
+            .lines
+            .into_iter()
+            .map(|line| line.into_iter().map(in_metres).collect())
+            .collect(),
+        surface: Mesh::new(sketch.triangles.into_iter().map(|it| it.map(in_metres)).collect()),
+    });
+    let remark = remark.map(|text| text.replace("; else set `unit_m`", ""));
+    let notes = unread.into_iter().chain(remark).map(|text| Note::new(path, None, text));
+    Ok(Noted::new(layers.collect(), notes.collect()))
+}
+
+/// The bytes without a byte-order mark, and without what fills up their last block.
+fn without_padding(bytes: &[u8]) -> &[u8] {
+    unpadded(bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes))
+}
+
 impl MeshOptions {
     fn in_metres() -> Self {
         Self { unit_m: Some(1.0), ..Self::default() }
@@ -105,7 +187,7 @@ impl MeshOptions {
 }
 
 fn parse(bytes: &[u8], path: &Path, options: &MeshOptions) -> Result<Noted<Mesh>, Error> {
-    let text = unpadded(bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes));
+    let text = without_padding(bytes);
     let Surface { triangles, unit, mut remarks } = match Format::of(text) {
         #[cfg(feature = "dxf")]
         Format::Dxf => dxf::parse(if text.contains(&0) { bytes } else { text }, &options.layers)?,

@@ -45,7 +45,7 @@ struct Layer {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Within<'a> {
     /// The layer that stands in for layer 0.
-    layer: Option<&'a str>,
+    pub(super) layer: Option<&'a str>,
     frozen: Option<&'a str>,
     chosen: bool,
 }

@@ -7,8 +7,8 @@ use super::entities::{Corner, Entity};
 use crate::mesh::surface::{Fault, Surface, Triangle, fan};
 
 /// Limits on what blocks within blocks may expand to.
-const DEEPEST: usize = 16;
-const MOST_PIECES: usize = 20_000_000;
+pub(super) const DEEPEST: usize = 16;
+pub(super) const MOST_PIECES: usize = 20_000_000;
 
 pub(super) fn surface(drawing: &Drawing<'_>) -> Result<Surface, Fault> {
     let mut reader =
@@ -120,7 +120,7 @@ impl<'a> Reader<'a> {
 }
 
 /// Adds the faces of one entity, which `following` may hold the vertices of.
-fn faces(
+pub(super) fn faces(
     entity: &Entity,
     following: &[Entity],
     triangles: &mut Vec<Triangle>,
