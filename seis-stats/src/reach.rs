@@ -15,6 +15,8 @@ const LEAST_EVENTS: usize = 10;
 /// The fit for unseen weak signals stops when it moves no prediction by more than this, in log₁₀.
 const SETTLED: f64 = 1e-4;
 const MOST_ROUNDS: usize = 500;
+/// A sensor that misses even half of its events misses this many in a row once in 256 times.
+const MISSED: usize = 8;
 /// The relation is not followed nearer to a sensor than this, where it would promise anything.
 const NEAREST_M: f64 = 1.0;
 
@@ -22,7 +24,7 @@ const NEAREST_M: f64 = 1.0;
 /// log₁₀ SNR = a M − b log₁₀ R + cₛ, with R in m and one level cₛ for each sensor.
 ///
 /// Only ratios of [`CLEAR_SNR`](Self::CLEAR_SNR) or more are fitted, by maximum likelihood for a
-/// normal scatter that is cut off there (Hausman and Wise 1977). Least squares would take the picks
+/// normal scatter that is cut off there (truncated regression). Least squares would take the picks
 /// that were made for all that there were, and promise too much.
 #[derive(Debug, Clone, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
@@ -116,14 +118,33 @@ impl Reach {
     /// The smallest magnitude at `point` that enough sensors each see clearly nine times in ten.
     /// `working` says of a sensor's index whether it counts. `None` if too few do.
     pub fn smallest_at(&self, point: Point, working: impl Fn(usize) -> bool) -> Option<f64> {
-        let smallest = |sensor: &SensorReach| {
-            let distance_m = sensor.position.distance(point).max(NEAREST_M);
-            sensor.magnitude_at_1_m + self.distance * distance_m.log10() / self.magnitude
-        };
-        let mut each: Vec<f64> =
-            self.sensors.iter().filter(|it| working(it.sensor)).map(smallest).collect();
+        let working = self.sensors.iter().filter(|it| working(it.sensor));
+        let mut each: Vec<f64> = working.map(|sensor| self.seen_by(sensor, point)).collect();
         let last = self.needed.checked_sub(1).filter(|&last| last < each.len())?;
         Some(*each.select_nth_unstable_by(last, f64::total_cmp).1)
+    }
+
+    /// The indices of the sensors that have picked nothing since before the last eight events that
+    /// they should have seen. `events` have their picks, and are in order of time.
+    pub fn silent(
+        &self,
+        events: &[Event],
+        scale: MagnitudeScale,
+        sensors: &SensorArray,
+    ) -> Vec<usize> {
+        let is_silent = |sensor: &&SensorReach| {
+            let Some(id) = sensors.get(sensor.sensor).map(|it| &it.id) else { return false };
+            let missed =
+                events.iter().rev().take_while(|it| it.picks.iter().all(|p| p.sensor != *id));
+            let loud = |it: &&Event| scale.of(it) >= Some(self.seen_by(sensor, it.origin.position));
+            missed.filter(|it| !it.picks.is_empty()).filter(loud).count() >= MISSED
+        };
+        self.sensors.iter().filter(is_silent).map(|it| it.sensor).collect()
+    }
+
+    fn seen_by(&self, sensor: &SensorReach, point: Point) -> f64 {
+        let distance_m = sensor.position.distance(point).max(NEAREST_M);
+        sensor.magnitude_at_1_m + self.distance * distance_m.log10() / self.magnitude
     }
 }
 

@@ -12,7 +12,7 @@ use crate::normal;
 /// taken to grow no further.
 const STRESS_DROP_PA: f64 = 1e6;
 /// The step of the sum over magnitudes, and how far above completeness it runs.
-const MAGNITUDE_STEP: f64 = 0.01;
+const MAGNITUDE_STEP: f64 = 0.02;
 const MAGNITUDE_REACH: f64 = 8.0;
 /// Distances are pooled in this many steps a decade, which moves none by over 1.2%.
 const STEPS_A_DECADE: f64 = 100.0;
@@ -183,30 +183,32 @@ impl GroundMotion {
     /// How often `sources` shake a place beyond a level in m/s (Cornell 1968):
     /// λ = ν Σ share(R) ∫ β e^(−β (M − M₀)) P(v > level | M, R) dM, with β = b ln 10.
     ///
-    /// No largest magnitude is assumed, and events below the sources' least are not counted.
+    /// No largest magnitude is assumed, and events below a source's least are not counted.
     ///
     /// # Errors
     /// If the relation is refused, or the level is not above zero.
     pub fn exceedance(
         &self,
-        sources: &ShakingSources,
+        sources: &[ShakingSources],
         level_m_s: f64,
     ) -> Result<Exceedance, Invalid> {
         self.check()?;
         let level = Invalid::unless_positive("the level of shaking", level_m_s)?.log10();
-        let larger = |step: u32| (-LN_10 * sources.b * f64::from(step) * MAGNITUDE_STEP).exp();
         let (mut all, mut outside) = (0.0, 0.0);
-        for step in 0..(MAGNITUDE_REACH / MAGNITUDE_STEP) as u32 {
-            let mw = sources.least_mw + (f64::from(step) + 0.5) * MAGNITUDE_STEP;
-            let of_size = larger(step) - larger(step + 1);
-            for &(distance_m, share) in &sources.shares {
-                let (mean, sigma, extrapolated) = self.log_peak(mw, distance_m);
-                let chance = of_size * share * normal::above((level - mean) / sigma);
-                all += chance;
-                outside += if extrapolated { chance } else { 0.0 };
+        for ShakingSources { least_mw, b, per_day, shares } in sources {
+            let larger = |step: u32| (-LN_10 * b * f64::from(step) * MAGNITUDE_STEP).exp();
+            for step in 0..(MAGNITUDE_REACH / MAGNITUDE_STEP) as u32 {
+                let mw = least_mw + (f64::from(step) + 0.5) * MAGNITUDE_STEP;
+                let of_size = per_day * (larger(step) - larger(step + 1));
+                for &(distance_m, share) in shares {
+                    let (mean, sigma, extrapolated) = self.log_peak(mw, distance_m);
+                    let rate = of_size * share * normal::above((level - mean) / sigma);
+                    all += rate;
+                    outside += if extrapolated { rate } else { 0.0 };
+                }
             }
         }
-        let per_year = all * sources.per_day * YEAR_DAYS;
+        let per_year = all * YEAR_DAYS;
         Ok(Exceedance {
             per_year,
             yearly_chance: -(-per_year).exp_m1(),

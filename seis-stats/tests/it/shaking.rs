@@ -46,7 +46,7 @@ proptest! {
         let relation = GroundMotion::new(0.75, 1.2, -1.0, sigma).unwrap();
         let level = 10f64.powf(0.75 * decisive - 1.2 * 4.0 - 1.0);
         let sources = ShakingSources::new(-2.5, b, 0.1, [10_000.0]).unwrap();
-        let found = relation.exceedance(&sources, level).unwrap();
+        let found = relation.exceedance(&[sources], level).unwrap();
         let scatter = (0.5 * (LN_10 * b * sigma / 0.75_f64).powi(2)).exp();
         let expected = 36.525 * 10f64.powf(-b * (decisive + 2.5)) * scatter;
         prop_assert!((found.per_year / expected - 1.0).abs() < 2e-3, "{found:?} {expected}");
@@ -65,7 +65,7 @@ fn exceedance_matches_a_count_of_simulated_events() {
     };
     let counted = (0..events).filter(|_| exceeds(&mut rng)).count() as f64;
     let sources = ShakingSources::new(-1.0, 1.0, f64::from(events) / 365.25, distances).unwrap();
-    let found = relation().exceedance(&sources, level).unwrap().per_year;
+    let found = relation().exceedance(&[sources], level).unwrap().per_year;
     assert!(
         counted > 1000.0 && (found - counted).abs() < 3.0 * counted.sqrt(),
         "{found} {counted}"
@@ -82,7 +82,7 @@ fn values_that_mean_nothing_are_refused() {
     assert!(ShakingSources::new(0.0, 1.0, 1.0, []).is_err());
     assert!(ShakingSources::new(0.0, 0.0, 1.0, [1.0]).is_err());
     let sources = ShakingSources::new(0.0, 1.0, 1.0, [1.0]).unwrap();
-    assert!(relation().exceedance(&sources, 0.0).is_err());
+    assert!(relation().exceedance(&[sources], 0.0).is_err());
 }
 
 /// The corners of a 400 m cube. Sensor `n` has the level 4.5 − 0.05 n, with a = 1, b = 1.3 and σ = 0.25.
@@ -126,6 +126,15 @@ fn reach_is_that_of_the_array_though_most_signals_go_unseen() {
     assert_relative_eq!(at_centre(0).unwrap(), truth(4.0), epsilon = 0.05);
     assert_relative_eq!(at_centre(3).unwrap(), truth(7.0), epsilon = 0.05);
     assert_eq!(at_centre(4), None);
+}
+
+#[test]
+fn a_sensor_that_misses_what_it_should_see_is_silent() {
+    let (sensors, mut events) = array_and_events(4000);
+    let reach = Reach::fit(&events, MagnitudeScale::Mw, &sensors, 5).unwrap();
+    assert_eq!(reach.silent(&events, MagnitudeScale::Mw, &sensors), [0; 0]);
+    events[3000..].iter_mut().for_each(|it| it.picks.retain(|pick| pick.sensor.station != "S2"));
+    assert_eq!(reach.silent(&events, MagnitudeScale::Mw, &sensors), [2]);
 }
 
 #[test]

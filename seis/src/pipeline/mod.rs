@@ -20,7 +20,7 @@ pub use error::Error;
 pub use inputs::{
     AreaSettings, BlastSettings, BodySettings, GreensEstimate, GreensSettings, LayerSettings,
     ModelSettings, Project, ProjectSettings, SiteSettings, SphereSettings, greens_functions,
-    locator, travel_times,
+    locator, read_ground_motion, travel_times,
 };
 pub use jobs::associate::{AssociateOptions, AssociateSummary, associate};
 pub use jobs::calibrate_scan::calibrate_scan;
@@ -31,7 +31,10 @@ pub use jobs::export::{
     ExportFormat, ExportOptions, ExportProjectOptions, ExportSummary, export, export_project,
 };
 pub use jobs::greens::{GreensOptions, GreensSummary, greens};
-pub use jobs::hazard::{AreaHazard, HazardOptions, HazardSummary, hazard};
+pub use jobs::hazard::{
+    AreaHazard, ArrayReach, EventShaking, HazardOptions, HazardSummary, ShakingOptions,
+    ShakingSummary, WorkplaceShaking, hazard,
+};
 pub use jobs::init::{InitOptions, InitSummary, init};
 pub use jobs::learn::{LearnOptions, LearnRecord, LearnSummary, learn};
 pub use jobs::locate::{LocateOptions, LocateSummary, locate};

@@ -139,7 +139,8 @@ impl Loaded {
         settings.resolve_paths(folder);
         for (key, path) in settings.paths_mut() {
             // Many commands need no waveforms, and those of a live run may be yet to come.
-            if !key.starts_with("waveforms") && !exists(path) {
+            // Only the report needs the plans, and it warns of one that is missing.
+            if !key.starts_with("waveforms") && !key.starts_with("plans") && !exists(path) {
                 let message = format!(
                     "{} does not exist; paths start from this file's folder",
                     path.display()

@@ -3,6 +3,7 @@
 mod catalogue;
 mod classifier;
 mod greens;
+mod ground_motion;
 mod guard;
 mod imported;
 mod learned;
@@ -21,6 +22,7 @@ pub(crate) use catalogue::{Catalogue, any_size, file_name};
 pub(crate) use classifier::classifier;
 pub use greens::{GreensEstimate, greens_functions};
 pub(crate) use greens::{GreensJob, load as load_greens};
+pub use ground_motion::read_ground_motion;
 pub(crate) use guard::Inputs;
 pub(crate) use loading::Loaded;
 pub(crate) use picks::attach_picks;

@@ -53,8 +53,13 @@ pub(crate) const HAZARD_SUMMARY: &str = "hazard.json";
 pub(crate) const HAZARD: &str = "hazard.csv";
 pub(crate) const HAZARD_GRID: &str = "hazard_grid.csv";
 pub(crate) const HAZARD_VTK: &str = "hazard.vtk";
+pub(crate) const SHAKING: &str = "shaking.csv";
+pub(crate) const SHAKING_HAZARD: &str = "shaking_hazard.csv";
+pub(crate) const REACH: &str = "reach.csv";
+pub(crate) const REACH_VTK: &str = "reach.vtk";
 /// The files of `seis hazard`.
-pub(crate) const HAZARD_FILES: [&str; 4] = [HAZARD_SUMMARY, HAZARD, HAZARD_GRID, HAZARD_VTK];
+pub(crate) const HAZARD_FILES: [&str; 8] =
+    [HAZARD_SUMMARY, HAZARD, HAZARD_GRID, SHAKING, SHAKING_HAZARD, REACH, REACH_VTK, HAZARD_VTK];
 
 pub(crate) const SENSOR_CHECKS: &str = "sensor_checks.csv";
 pub(crate) const SENSOR_FAULTS: &str = "sensor_faults.csv";

@@ -48,6 +48,9 @@ pub struct ProjectSettings {
     /// Waveform files, folders or globs.
     #[serde(default, deserialize_with = "one_or_many")]
     pub waveforms: Vec<PathBuf>,
+    /// Mine plans for the report's maps: DXF, STL or OBJ files.
+    #[serde(default, deserialize_with = "one_or_many", skip_serializing_if = "Vec::is_empty")]
+    pub plans: Vec<PathBuf>,
     /// The file in which `seis learn` left how the rock differs from the model, and how well that is known.
     pub learned: Option<PathBuf>,
     /// A JSON list of more `[[correction]]`s, as `run.toml` names when they are many. Opening the
@@ -184,6 +187,7 @@ impl ProjectSettings {
             ("sensors", &mut self.sensors),
             ("responses", &mut self.responses),
             ("waveforms", &mut self.waveforms),
+            ("plans", &mut self.plans),
         ];
         for (key, list) in lists {
             paths.extend(list.iter_mut().enumerate().map(|(i, path)| (format!("{key}.{i}"), path)));

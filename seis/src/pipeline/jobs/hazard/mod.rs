@@ -1,19 +1,24 @@
 //! The job of `seis hazard`: how likely a large event is, by area and on a grid.
 
+mod reach;
+mod shaking;
 mod summary;
 mod tables;
 
 use std::path::{Path, PathBuf};
 
+pub use reach::ArrayReach;
 use seis_core::{Area, Progress, Time, TimeSpan};
 use seis_io::Note;
 use seis_io::table::TableOptions;
 use seis_stats::{HazardModel, HazardSettings, MagnitudeScale, Occurrence};
+use shaking::Forecast;
+pub use shaking::{EventShaking, ShakingOptions, ShakingSummary, WorkplaceShaking};
 pub use summary::{AreaHazard, HazardSummary};
 
 use crate::pipeline::error::Error;
 use crate::pipeline::inputs::{Catalogue, Inputs, Site};
-use crate::pipeline::results::{HAZARD_FILES, HAZARD_SUMMARY, ResultsFolder};
+use crate::pipeline::results::{EVENTS, HAZARD_FILES, HAZARD_SUMMARY, ResultsFolder};
 
 /// What [`hazard`] is to do. Where a catalogue is a results folder, its `run.toml` gives the areas
 /// if they are not given here.
@@ -30,12 +35,15 @@ pub struct HazardOptions {
     pub scale: Option<MagnitudeScale>,
     /// Whether to keep entries that the catalogue marks as rejected.
     pub keep_rejected: bool,
+    /// Shaking at the workplaces, and the array's reach.
+    pub shaking: ShakingOptions,
     /// How to read the catalogues.
     pub tables: TableOptions,
 }
 
 /// Forecasts the events at or above `magnitude` in the whole mine, in each of its areas and on a
 /// grid, and writes `hazard.csv`, `hazard_grid.csv`, `hazard.vtk` and `hazard.json` to the folder `out`.
+/// Shaking goes to `shaking.csv` and `shaking_hazard.csv`, and the array's reach to `reach.csv` and `reach.vtk`.
 ///
 /// Each of the `catalogues` is a file in any format or a folder with an `events.csv`. The forecast
 /// informs a decision and does not make it.
@@ -66,7 +74,12 @@ pub fn hazard(
         );
     }
     let model = HazardModel::new(&entries, magnitude, &options.settings)?;
-    let inputs = Inputs::new(&catalogue.paths).and(log);
+    let ours = catalogue.paths.iter().filter(|path| path.ends_with(EVENTS));
+    let results: Vec<_> = ours.filter_map(|path| path.parent()).collect();
+    let (level_m_s, relation) = (options.shaking.level_m_s()?, options.shaking.relation(&results)?);
+    let down = &options.shaking.down;
+    let reach = ArrayReach::of_latest(&results, period, catalogue.scale, down, &mut notes)?;
+    let inputs = Inputs::new(&catalogue.paths).and(log).and(&options.shaking.ground_motion);
     let folder = ResultsFolder::make(out.as_ref(), &inputs, &HAZARD_FILES)?;
 
     notes.extend(uncounted(&entries, period, &catalogue));
@@ -75,7 +88,17 @@ pub fn hazard(
         .into_iter()
         .chain(areas)
         .map(|(name, volume)| AreaHazard { area: name.to_owned(), hazard: model.hazard(volume) });
+    let hazards: Vec<_> = hazards.collect();
     let grid = model.grid(progress)?;
+    let forecast = Forecast {
+        events: entries.iter().filter(|it| !it.blast && period.contains(it.time)).collect(),
+        scale: catalogue.scale,
+        magnitude,
+        mine: &hazards[0].hazard,
+        areas: site.areas.iter().zip(hazards[1..].iter().map(|it| &it.hazard)).collect(),
+    };
+    ArrayReach::write(reach.as_ref(), &site.areas, &folder)?;
+    let shaking = ShakingSummary { reach, ..forecast.shaking(relation, level_m_s, &folder)? };
     let summary = HazardSummary {
         catalogues: catalogue.names(),
         scale: catalogue.scale,
@@ -83,7 +106,8 @@ pub fn hazard(
         horizon_days: model.horizon_days(),
         span: model.span(),
         gaps: model.gaps(),
-        hazards: hazards.collect(),
+        hazards,
+        shaking,
         areas: site.areas.clone(),
         spacing_m: grid.as_ref().map(|grid| grid.shape.spacing_m()),
         notes,

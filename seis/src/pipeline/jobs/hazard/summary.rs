@@ -7,6 +7,7 @@ use seis_io::Note;
 use seis_stats::{Hazard, MagnitudeScale};
 use serde::{Deserialize, Serialize};
 
+use super::shaking::ShakingSummary;
 use crate::pipeline::error::Error;
 use crate::pipeline::results::HAZARD_SUMMARY;
 
@@ -32,6 +33,9 @@ pub struct HazardSummary {
     pub hazards: Vec<AreaHazard>,
     /// The width of the cells of `hazard_grid.csv`, in metres; `None` if no event is located.
     pub spacing_m: Option<f64>,
+    /// Shaking at the workplaces, and the array's reach.
+    #[serde(default)]
+    pub shaking: ShakingSummary,
     /// What was assumed or left out. It is not saved.
     #[serde(skip)]
     pub notes: Vec<Note>,
