@@ -59,7 +59,12 @@ impl Context {
 
     /// The last step of every command that writes a catalogue: its report, and where to look.
     pub fn finish(&self, out: &Path) -> anyhow::Result<()> {
-        self.report(out, ReportOptions::default())?;
+        self.finish_with(out, ReportOptions::default())
+    }
+
+    /// As [`finish`](Self::finish), with more for the report than the folder holds.
+    pub fn finish_with(&self, out: &Path, options: ReportOptions) -> anyhow::Result<()> {
+        self.report(out, options)?;
         self.say(format!("Results are in {}; open {} there", out.display(), seis_report::FILE));
         Ok(())
     }

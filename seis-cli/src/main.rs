@@ -12,6 +12,7 @@ mod context;
 mod duration;
 mod import_args;
 mod progress;
+mod report_args;
 mod summary;
 mod table_args;
 

@@ -84,8 +84,7 @@ pub fn is_blast(event: &Event) -> bool {
 
 impl<'a> Listed<'a> {
     pub fn new(folder: &'a Folder, notes: &mut Notes) -> Self {
-        let statistics = folder.statistics.as_ref();
-        let scale = statistics.map(|statistics| statistics.scale).unwrap_or_default();
+        let scale = folder.scale();
         let mut ranked: Vec<usize> = (0..folder.events.len()).collect();
         ranked.sort_by_cached_key(|&index| {
             let event = &folder.events[index];
@@ -94,13 +93,13 @@ impl<'a> Listed<'a> {
         });
         if ranked.len() > MOST_EVENTS {
             let (listed, all) = (whole(MOST_EVENTS), whole(ranked.len()));
-            notes.add(format!("The maps, scatter plots and table show the largest {listed} of {all} events. The statistics use them all."));
+            notes.add(format!("The maps, scatter plots and table show the largest {listed} of {all} events. The statistics use them all, until a filter is set."));
             ranked.truncate(MOST_EVENTS);
         }
         let mut indices = ranked.clone();
         indices.sort_unstable();
         let by_interest = ranked.iter().flat_map(|index| indices.binary_search(index)).collect();
-        let start = statistics.map_or(0, |statistics| statistics.span.start.nanos());
+        let start = folder.period().map_or(0, |period| period.start.nanos());
         let epoch = Time::from_nanos(start.saturating_sub(start.rem_euclid(1_000_000_000)));
         Self { folder, indices, by_interest, epoch, scale }
     }
@@ -132,7 +131,7 @@ impl<'a> Listed<'a> {
     }
 
     pub fn columns(&self) -> Columns<'a> {
-        let Some(statistics) = &self.folder.statistics else { return Columns::default() };
+        let Some(statistics) = self.folder.statistics() else { return Columns::default() };
         let brief = |value: fn(&Event) -> Option<f64>| self.numbers(|it| digits(value(it), 3));
         let other = |scale: MagnitudeScale| {
             self.numbers(|event| places(scale.of(event).filter(|_| scale != self.scale), 2))
@@ -252,7 +251,7 @@ pub struct Cumulative {
 
 impl Cumulative {
     pub fn of(folder: &Folder, epoch: Time) -> Option<Self> {
-        let statistics = folder.statistics.as_ref()?;
+        let statistics = folder.statistics()?;
         let mut events: Vec<_> =
             folder.events.iter().filter(|e| statistics.events == 0 || !is_blast(e)).collect();
         events.sort_by_key(|event| event.origin.time);
@@ -288,7 +287,8 @@ pub struct ClusterRow<'a> {
 }
 
 pub fn clusters(folder: &Folder) -> Vec<ClusterRow<'_>> {
-    let clusters = folder.statistics.iter().flat_map(|statistics| &statistics.clustering.clusters);
+    let clusters =
+        folder.statistics().into_iter().flat_map(|statistics| &statistics.clustering.clusters);
     let rows = clusters.take(MOST_CLUSTERS).zip(1..).map(|(cluster, rank)| ClusterRow {
         rank,
         events: cluster.members.len(),

@@ -70,15 +70,17 @@ pub fn peak<'a>(samples: impl IntoIterator<Item = &'a f64>) -> f64 {
 
 /// Samples as signed bytes in base 64, with ±127 standing for ±`peak`.
 pub fn bytes(samples: &[f64], peak: f64) -> String {
-    const ALPHABET: &[u8; 64] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
     let scale = 127.0 / peak;
-    let byte = |sample: f64| u32::from((sample * scale + 0.5f64.copysign(sample)) as i8 as u8);
-    let mut text = String::with_capacity(samples.len().div_ceil(3) * 4);
-    for group in samples.chunks(3) {
-        let bits = group
-            .iter()
-            .zip([16, 8, 0])
-            .fold(0, |bits, (&sample, shift)| bits | byte(sample) << shift);
+    let byte = |&sample: &f64| (sample * scale + 0.5f64.copysign(sample)) as i8 as u8;
+    base_64(&samples.iter().map(byte).collect::<Vec<_>>())
+}
+
+pub fn base_64(bytes: &[u8]) -> String {
+    const ALPHABET: &[u8; 64] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+    let mut text = String::with_capacity(bytes.len().div_ceil(3) * 4);
+    for group in bytes.chunks(3) {
+        let shifted = group.iter().zip([16, 8, 0]).map(|(&byte, shift)| u32::from(byte) << shift);
+        let bits: u32 = shifted.sum();
         for (place, shift) in [18, 12, 6, 0].into_iter().enumerate() {
             text.push(if place <= group.len() {
                 ALPHABET[(bits >> shift) as usize & 63].into()

@@ -13,25 +13,16 @@ pub enum Error {
     NoFolder(PathBuf),
     /// The folder holds nothing to report on.
     #[error(
-        "{}: it holds no events.csv or statistics.json; give the folder that results were written to",
+        "{}: it holds no events.csv, statistics.json, status.json or hazard.json; give the folder that results were written to",
         .0.display()
     )]
     NoResults(PathBuf),
     /// The catalogue could not be read, or the report could not be written.
     #[error(transparent)]
     File(#[from] seis::io::Error),
-    /// The results in the folder do not belong together.
+    /// The results in the folder do not belong together, or a file that the options name cannot be read.
     #[error(transparent)]
     Results(#[from] seis::pipeline::Error),
-    /// The statistics of the catalogue could not be computed.
-    #[error("{}: {problem}", catalogue.display())]
-    #[non_exhaustive]
-    Statistics {
-        /// The catalogue's file.
-        catalogue: PathBuf,
-        /// What went wrong.
-        problem: seis::stats::Error,
-    },
     /// The caller's [`Progress`](seis::Progress) stopped the work.
     #[error(transparent)]
     Cancelled(#[from] Cancelled),

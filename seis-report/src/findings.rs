@@ -4,12 +4,13 @@ use seis::RejectionKind;
 use seis::stats::{ComparedQuantity, Statistics};
 
 use crate::folder::Folder;
-use crate::headline::{self, Headline};
+use crate::headline::{self, is_pressing, named, sentence};
 use crate::health::Sensors;
 use crate::mechanisms::SourceType;
 use crate::words::{
     clock, counted, duration, fixed, list, percent, place, rough, sentences, whole,
 };
+use crate::{hazard, status};
 
 /// A sentence or three on one topic.
 #[derive(Debug, Clone, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -19,20 +20,29 @@ pub struct Finding {
     pub topic: String,
     /// The sentences.
     pub text: String,
-    /// Whether it tells of rock that may not have calmed down.
+    /// Whether it tells of rock that may not have calmed down, or of results that cannot be trusted.
     pub urgent: bool,
 }
 
 /// The findings, those that are urgent first.
 pub fn all(folder: &Folder, sensors: &Sensors) -> Vec<Finding> {
-    let statistics = folder.statistics.as_ref();
-    let pressing = statistics.and_then(Headline::of).is_some_and(|it| it.is_pressing());
-    let none = || "No event was found.".into();
+    let statistics = folder.statistics();
+    let (status, hazard) = (folder.status.as_ref(), folder.hazard.as_ref());
+    let responses = statistics.map(|statistics| &statistics.responses);
+    let pressing = responses.and_then(|it| it.headline()).is_some_and(is_pressing);
+    let none = folder.has_catalogue.then(|| "No event was found.".into());
+    let response = responses.and_then(|it| headline::finding(it, folder.scale()));
     let topics = [
-        ("Activity", false, Some(statistics.map_or_else(none, activity))),
+        ("Status", status.is_some_and(status::is_pressing), status.and_then(status::finding)),
+        ("Response", pressing, response),
+        ("Areas", true, raised_areas(folder)),
+        ("Left out", true, left_out(folder)),
+        ("Errors", true, sentences(folder.notices.iter().cloned().map(Some))),
+        ("Hazard", false, hazard.and_then(hazard::finding)),
+        ("Shaking", false, hazard.and_then(hazard::shaking_finding)),
+        ("Activity", false, statistics.map(activity).or(none)),
         ("Largest", false, statistics.and_then(|statistics| largest(folder, statistics))),
         ("Where", false, statistics.and_then(clusters)),
-        ("Response", pressing, statistics.and_then(headline::finding)),
         ("Character", false, statistics.and_then(|statistics| character(folder, statistics))),
         ("Selection", false, selection(folder)),
         ("Comparison", false, comparison(folder)),
@@ -46,8 +56,30 @@ pub fn all(folder: &Folder, sensors: &Sensors) -> Vec<Finding> {
     findings
 }
 
+/// The areas in which the latest response is not settled, which the whole mine's rate can hide.
+fn raised_areas(folder: &Folder) -> Option<String> {
+    let open = folder.area_responses().into_iter().filter_map(|(name, responses)| {
+        let response = responses.headline().filter(|it| it.ongoing && is_pressing(it))?;
+        Some(format!("In {name}: {}", sentence(response, folder.scale())))
+    });
+    sentences(open.map(Some))
+}
+
+/// The large events that the selection left out.
+fn left_out(folder: &Folder) -> Option<String> {
+    let excluded = &folder.summary.as_ref()?.large_excluded;
+    let each =
+        excluded.iter().map(|it| format!("{} ({})", named(&it.event, folder.scale()), it.reason));
+    (!excluded.is_empty()).then(|| {
+        format!(
+            "The selection leaves out {}. Large events that are left out still count as triggers.",
+            list(each.collect(), 5)
+        )
+    })
+}
+
 fn activity(statistics: &Statistics) -> String {
-    let (rate, seconds) = (&statistics.rate, statistics.span.seconds());
+    let (rate, seconds) = (&statistics.rate, statistics.observed_s());
     let mut text = format!("The catalogue holds {}", counted(statistics.events, "event"));
     if statistics.blasts > 0 {
         text += &format!(" and {}", counted(statistics.blasts, "blast shot"));
@@ -55,8 +87,17 @@ fn activity(statistics: &Statistics) -> String {
     if statistics.events < 2 {
         return text + ".";
     }
-    text += &format!(" over {}.", duration(seconds));
-    let average = statistics.events as f64 / rate.counts.len() as f64;
+    text += &format!(" over {}", duration(seconds));
+    if !statistics.gaps.is_empty() {
+        let missing = duration(statistics.span.seconds() - seconds);
+        let gaps = counted(statistics.gaps.len(), "gap");
+        text += &format!(
+            " with data; another {missing} in {gaps} have none, and do not count as quiet"
+        );
+    }
+    text += ".";
+    let bins = rate.counts.len() as f64 * seconds / statistics.span.seconds();
+    let average = statistics.events as f64 / bins.max(1.0);
     let busiest = rate.counts.iter().enumerate().rev().max_by_key(|(_, count)| **count);
     if let Some((bin, &most)) = busiest.filter(|(_, most)| **most as f64 >= 2.0 * average.max(2.5))
     {
@@ -75,11 +116,13 @@ fn largest(folder: &Folder, statistics: &Statistics) -> Option<String> {
     };
     let (scale, origin) = (statistics.scale, &event.origin);
     let size = fixed(scale.of(event)?, 1);
+    let selected = folder.summary.as_ref().is_some_and(|it| !it.large_excluded.is_empty());
+    let largest = if selected { "largest that is selected" } else { "largest" };
     let share =
         event.source.energy.zip(statistics.release.energy_j).filter(|_| statistics.events > 1);
     sentences([
         Some(format!(
-            "The largest was {scale} {size}, on {} UTC, at {}.",
+            "The {largest} was {scale} {size}, on {} UTC, at {}.",
             clock(origin.time),
             place(origin.position)
         )),
@@ -176,20 +219,11 @@ fn comparison(folder: &Folder) -> Option<String> {
 }
 
 fn data(folder: &Folder, sensors: &Sensors) -> Option<String> {
-    let troubled = sensors.rows.iter().filter(|sensor| !sensor.problems.is_empty());
-    let troubled: Vec<_> = troubled
-        .map(|sensor| format!("{} ({})", sensor.label, sensor.problems.join(", ")))
-        .collect();
     let count =
         |what| folder.rejected.iter().flatten().filter(|rejection| rejection.what == what).count();
     let (files, triggers) = (count(RejectionKind::File), count(RejectionKind::Trigger));
-    let health = match troubled.len() {
-        0 if folder.channels.is_empty() => None,
-        0 => Some(format!("All {} recorded well.", counted(sensors.rows.len(), "sensor"))),
-        _ => Some(format!("Look at {}.", list(troubled, 4))),
-    };
     sentences([
-        health,
+        sensors.finding(),
         (files > 0).then(|| format!("The waveform files had {}.", counted(files, "problem"))),
         (triggers > 0).then(|| format!("{} gave no event.", counted(triggers, "detection"))),
     ])

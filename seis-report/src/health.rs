@@ -3,24 +3,44 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use seis::solve::median;
-use seis::{Phase, Point, Rejection, RejectionKind, SensorArray, SensorId};
+use seis::{
+    FaultKind, Phase, Point, Rejection, RejectionKind, SensorArray, SensorCheck, SensorId, Time,
+    Verdict,
+};
 
 use crate::folder::{ChannelUse, Folder};
 use crate::picks::BriefPick;
+use crate::words::{counted, list, sentences};
 
 /// A channel with less of its data than this is named as a problem.
 const ENOUGH_PCT: f64 = 95.0;
 /// With this many events, a sensor that has no pick at all is named as a problem.
 const MANY_EVENTS: usize = 10;
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, serde::Serialize)]
+#[serde(rename_all = "snake_case")]
+enum State {
+    /// It lost data, or failed a test.
+    Faulty,
+    /// It failed a test, and these results were made with the fault corrected.
+    Corrected,
+    #[default]
+    NotTested,
+    /// It lost no data, passed a test, and failed none.
+    Good,
+}
+
 #[derive(Debug, Default, serde::Serialize)]
 pub struct SensorRow {
     name: String,
     /// The station alone, where that is enough to tell it from the others.
-    pub label: String,
+    label: String,
     position: Option<Point>,
     channels: Vec<String>,
-    pub problems: Vec<String>,
+    state: State,
+    problems: Vec<String>,
+    passed: Vec<FaultKind>,
+    untested: Vec<FaultKind>,
     /// What happened to its channels without being a fault, such as clipping.
     remarks: BTreeSet<String>,
     available_pct: Option<f64>,
@@ -66,7 +86,7 @@ impl<'a> Sensors<'a> {
         let remarks = channel_remarks(folder.rejected.as_deref().unwrap_or_default());
         for (index, (&id, (picks, events))) in ids.iter().zip(own).enumerate() {
             let shared = ids.iter().any(|other| other.station == id.station && *other != id);
-            let name = id.to_string().trim_matches('.').to_owned();
+            let name = name_of(id);
             let mut row = SensorRow::of_picks(&picks);
             row.label = if shared { name.clone() } else { id.station.clone() };
             row.name = name;
@@ -84,9 +104,42 @@ impl<'a> Sensors<'a> {
             if picks.is_empty() && picked >= MANY_EVENTS && row.problems.is_empty() {
                 row.problems.push("no picks".into());
             }
+            let epoch = listed.get(index).map(|sensor| sensor.epoch());
+            let then = |check: &SensorCheck| {
+                epoch.is_none_or(|it| it.start < check.epoch().end && check.epoch().start < it.end)
+            };
+            row.add_checks(
+                folder.checks.iter().filter(|it| it.sensor == *id && then(it)).collect(),
+            );
             sensors.rows.push(row);
         }
         sensors
+    }
+
+    /// The sensors to look at, and how many of the rest were tested.
+    pub fn finding(&self) -> Option<String> {
+        let with = |state| self.rows.iter().filter(move |sensor| sensor.state == state);
+        let named = |state| {
+            let each = with(state).map(|it| format!("{} ({})", it.label, it.problems.join(", ")));
+            Some(each.collect::<Vec<_>>()).filter(|names| !names.is_empty()).map(|it| list(it, 6))
+        };
+        let all = counted(self.rows.len(), "sensor");
+        let everywhere = |kind: &&FaultKind| with(State::Good).all(|it| it.passed.contains(kind));
+        let tests: Vec<_> =
+            FaultKind::ALL.iter().filter(everywhere).map(|it| it.to_string()).collect();
+        let tests = if tests.is_empty() {
+            "that could be made".into()
+        } else {
+            format!("of {}", list(tests, usize::MAX))
+        };
+        let [good, untested] = [State::Good, State::NotTested].map(|state| with(state).count());
+        sentences([
+            named(State::Faulty).map(|names| format!("Look at {names}.")),
+            named(State::Corrected)
+                .map(|names| format!("These results allow for the faults of {names}.")),
+            (good > 0).then(|| format!("Of {all}, {good} passed the tests {tests}.")),
+            (untested > 0).then(|| format!("Not tested for faults: {untested} of {all}.")),
+        ])
     }
 
     /// The row of a pick's sensor; a sensor that was moved has one for each place.
@@ -117,6 +170,30 @@ impl SensorRow {
         }
     }
 
+    fn add_checks(&mut self, checks: Vec<&SensorCheck>) {
+        let mut faulty = !self.problems.is_empty();
+        for &kind in FaultKind::ALL {
+            let with =
+                |verdict| checks.iter().filter(move |it| it.fault == kind && it.verdict == verdict);
+            if with(Verdict::Failed).any(|check| !check.corrected) {
+                faulty = true;
+                self.problems.push(format!("{kind} fault"));
+            } else if with(Verdict::Failed).next().is_some() {
+                self.problems.push(format!("{kind} corrected"));
+            } else if with(Verdict::Passed).next().is_some() {
+                self.passed.push(kind);
+            } else {
+                self.untested.push(kind);
+            }
+        }
+        self.state = match (self.problems.is_empty(), self.passed.is_empty()) {
+            _ if faulty => State::Faulty,
+            (false, _) => State::Corrected,
+            (true, true) => State::NotTested,
+            (true, false) => State::Good,
+        };
+    }
+
     fn add_use(&mut self, channels: Vec<&ChannelUse>) {
         let shares: Vec<f64> =
             channels.iter().filter_map(|channel| channel.available_pct).collect();
@@ -142,6 +219,32 @@ impl SensorRow {
             self.channels = channels.iter().map(|channel| channel.id.code.clone()).collect();
         }
     }
+}
+
+fn name_of(id: &SensorId) -> String {
+    id.to_string().trim_matches('.').to_owned()
+}
+
+#[derive(serde::Serialize)]
+pub struct FaultRow<'a> {
+    sensor: String,
+    fault: FaultKind,
+    start: Option<Time>,
+    end: Option<Time>,
+    evidence: &'a str,
+    corrected: bool,
+}
+
+pub fn faults(folder: &Folder) -> Vec<FaultRow<'_>> {
+    let each = folder.checks.iter().filter(|check| check.is_fault()).map(|check| FaultRow {
+        sensor: name_of(&check.sensor),
+        fault: check.fault,
+        start: check.start,
+        end: check.end,
+        evidence: &check.evidence,
+        corrected: check.corrected,
+    });
+    each.collect()
 }
 
 /// The reasons for which each channel was rejected at some time, by its name.

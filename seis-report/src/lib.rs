@@ -1,25 +1,32 @@
 #![doc = include_str!("../README.md")]
 
 // The modules gather the data and keep it small; the scripts in `page/` draw it.
-mod bodies;
+mod areas;
 mod catalogue;
 mod data;
 mod encode;
 mod error;
 mod findings;
 mod folder;
+mod hazard;
 mod headline;
 mod health;
+mod large;
+mod learned;
 mod mechanisms;
 mod notes;
 mod options;
+mod outline;
 mod page;
 mod picks;
+mod reach;
 mod records;
 mod rejected;
 mod responses;
 mod spectra;
+mod status;
 mod words;
+mod workings;
 
 use std::path::{Path, PathBuf};
 
@@ -51,7 +58,8 @@ pub struct ReportSummary {
 /// Writes `report.html` into a results folder, from whatever the folder holds.
 ///
 /// # Errors
-/// The folder holds no results, its catalogue cannot be read, the report cannot be written, or
+/// The folder holds no results, its catalogue or a file that `options` name cannot be read,
+/// the report cannot be written, or
 /// `progress` cancels. Any other file that is damaged costs only its own part of the report.
 pub fn write(
     folder: impl AsRef<Path>,
@@ -59,7 +67,7 @@ pub fn write(
     progress: &dyn Progress,
 ) -> Result<ReportSummary, Error> {
     let mut notes = Notes::default();
-    let folder = Folder::read(folder.as_ref(), options, &mut notes, progress)?;
+    let folder = Folder::read(folder.as_ref(), options, &mut notes)?;
     let data = PageData::gather(&folder, options, &mut notes, progress)?;
     let path = folder.path.join(FILE);
     seis::io::save_with(&path, |out| Ok(page::write(out, &data)?))?;

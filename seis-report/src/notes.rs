@@ -6,13 +6,19 @@ use std::fmt::Display;
 pub struct Notes {
     /// For the page.
     pub shown: Vec<String>,
-    /// For the caller: the parts that were lost.
+    /// For the caller: the parts that were lost, and what had to be assumed.
     pub warnings: Vec<String>,
 }
 
 impl Notes {
     pub fn add(&mut self, note: String) {
         self.shown.push(note);
+    }
+
+    /// Tells both the reader and the caller.
+    pub fn warn(&mut self, problem: impl Display) {
+        self.warnings.push(problem.to_string());
+        self.add(problem.to_string());
     }
 
     /// Notes and warns that the report is without `what`.

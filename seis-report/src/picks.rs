@@ -61,6 +61,17 @@ impl Picks {
     pub fn of(&self, event: usize) -> &[BriefPick] {
         self.by_event.get(event).map_or(&[], |picks| picks)
     }
+
+    /// Those picks as the libraries take them.
+    pub fn whole(&self, event: usize) -> Vec<Pick> {
+        let whole = |brief: &BriefPick| {
+            let sensor = self.sensors[brief.sensor as usize].clone();
+            let mut pick = Pick::new(sensor, brief.phase, brief.time);
+            (pick.snr, pick.used) = (brief.snr.map(f64::from), brief.used);
+            pick
+        };
+        self.of(event).iter().map(whole).collect()
+    }
 }
 
 /// Calls `read` with tables that each hold the file's header and the next of its rows.

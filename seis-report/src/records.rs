@@ -2,11 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use seis::io::waveform::Archive;
-use seis::pipeline::{Project, travel_times};
-use seis::{
-    Cancelled, Event, Phase, Progress, Record, Time, TimeSpan, Trace, TravelTimes, parallel,
-};
+use seis::pipeline::{Project, loader, travel_times};
+use seis::{Cancelled, Origin, Phase, Progress, Record, Time, TimeSpan, Trace, TravelTimes};
 use serde::Serialize;
 
 use crate::catalogue::{Listed, is_blast};
@@ -75,17 +72,31 @@ pub fn gather(
     let Some(archive) = notes.unless("waveforms", project.archive(progress)) else {
         return none(gone);
     };
-    let times = notes.unless("predicted times", travel_times(project, progress));
-    let reader = Reader { project, archive, times: times.as_deref() };
+    let none_held = "the files named in run.toml hold none for these events";
+    if archive.coverage().is_empty() {
+        notes.without("waveforms", none_held);
+        return none(gone);
+    }
+    let Some(times) = notes.unless("waveforms", travel_times(project, progress)) else {
+        return none(gone);
+    };
+    let Some(loader) = notes.unless("waveforms", loader(project, &archive, &*times)) else {
+        return none(gone);
+    };
 
     let (mut records, mut size) = (Vec::new(), 0);
     // Batches have a fixed size, so that the threads do not decide where the budget runs out.
     for batch in rows.chunks(DEFAULT_EVENTS.0) {
-        progress.report("reading waveforms", records.len() as u64, rows.len() as u64)?;
-        let made = parallel::map(batch, |&row| {
+        let section = |&row: &usize| {
             let picks = folder.picks.of(listed.index_of(row));
-            Some((row, Text::of(&reader.record(listed.event(row), picks)?)))
-        });
+            Some((row, Section::of(project, &listed.event(row).origin, picks)?))
+        };
+        let sections: Vec<_> = batch.iter().filter_map(section).collect();
+        let wanted = sections.iter().map(|(_, section)| (section.origin.time, section.span));
+        let made = loader.each(&archive, wanted, "drawing waveforms", progress, |n, window| {
+            let (row, section) = &sections[n];
+            Some((*row, Text::of(&section.record(&*times, &window.records)?)))
+        })?;
         for (row, record) in made.into_iter().flatten() {
             size += record.bytes();
             records.extend((size <= MOST_BYTES).then_some((row, record)));
@@ -95,7 +106,7 @@ pub fn gather(
         }
     }
     if records.is_empty() {
-        notes.without("waveforms", "the files named in run.toml hold none for these events");
+        notes.without("waveforms", none_held);
         return none(gone);
     }
     let (shown, all) = (whole(records.len()), counted(folder.events.len(), "event"));
@@ -123,16 +134,19 @@ fn choose(listed: &Listed<'_>, most: usize) -> Vec<usize> {
     first.into_iter().chain(last).take(most).collect()
 }
 
-struct Reader<'a> {
-    project: &'a Project,
-    archive: Archive,
-    times: Option<&'a dyn TravelTimes>,
+/// The sensors and the time that one event's record shows.
+struct Section<'a> {
+    origin: &'a Origin,
+    /// The nearest first.
+    sensors: Vec<usize>,
+    omitted: usize,
+    span: TimeSpan,
 }
 
-impl Reader<'_> {
-    /// `None` if there are no waveforms at the event's time.
-    fn record(&self, event: &Event, picks: &[BriefPick]) -> Option<EventRecord> {
-        let (sensors, origin) = (&self.project.sensors, &event.origin);
+impl<'a> Section<'a> {
+    /// `None` if no sensor was in place at the event's time.
+    fn of(project: &Project, origin: &'a Origin, picks: &[BriefPick]) -> Option<Self> {
+        let sensors = &project.sensors;
         let distance = |sensor: usize| sensors[sensor].position.distance(origin.position);
         let mut nearest: Vec<_> =
             (0..sensors.len()).filter(|&s| sensors[s].epoch().contains(origin.time)).collect();
@@ -140,37 +154,32 @@ impl Reader<'_> {
         let omitted = nearest.len().saturating_sub(MOST_SENSORS);
         nearest.truncate(MOST_SENSORS);
         // An event far off the grid is a mistake, and must not make us read hours of data.
-        let last_s = distance(*nearest.last()?).min(1e6) / self.project.settings.rock.vs();
+        let last_s = distance(*nearest.last()?).min(1e6) / project.settings.rock.vs();
         let picked = picks.iter().map(|pick| pick.time.seconds_since(origin.time));
         let (from_s, to_s) =
             picked.fold((0.0f64, last_s), |(from, to), at| (from.min(at), to.max(at)));
         let (from_s, to_s) =
             (from_s.max(-2.0 * last_s) - 0.08 * last_s, 1.3 * to_s.min(3.0 * last_s));
-        let instant = TimeSpan::new(origin.time, origin.time);
-        let shown = instant.widened(-from_s, to_s);
+        let span = TimeSpan::new(origin.time, origin.time).widened(-from_s, to_s);
+        Some(Self { origin, sensors: nearest, omitted, span })
+    }
 
-        let span = shown.widened(0.6, 0.0);
-        let (mut records, _) = Record::gather(sensors, self.archive.read(span).traces);
-        seis::pick::clean(&mut records);
-        if records.is_empty() {
-            return None;
-        }
-        let rows = nearest.iter().map(|&sensor| {
+    /// `None` if `records` hold nothing of it.
+    fn record(&self, times: &dyn TravelTimes, records: &[Record]) -> Option<EventRecord> {
+        let Origin { time, position, .. } = *self.origin;
+        let row = |&sensor: &usize| {
             let record = records.iter().find(|record| record.sensor == sensor);
-            let predicted =
-                |phase| places(self.times.and_then(|t| t.time(sensor, phase, origin.position)), 5);
             SensorRecord {
                 sensor,
-                distance_m: places(distance(sensor), 0),
-                predicted_s: Phase::BOTH.map(predicted),
-                traces: record.map(|record| traces(record, shown, origin.time)).unwrap_or_default(),
+                distance_m: places(times.sensors()[sensor].position.distance(position), 0),
+                predicted_s: Phase::BOTH.map(|it| places(times.time(sensor, it, position), 5)),
+                traces: record.map(|record| traces(record, self.span, time)).unwrap_or_default(),
             }
-        });
-        Some(EventRecord {
-            span_s: [from_s, to_s].map(|s| places(s, 5)),
-            rows: rows.collect(),
-            omitted,
-        })
+        };
+        let rows: Vec<_> = self.sensors.iter().map(row).collect();
+        let span_s = [self.span.start, self.span.end].map(|it| places(it.seconds_since(time), 5));
+        let any = rows.iter().any(|row| !row.traces.is_empty());
+        any.then_some(EventRecord { span_s, rows, omitted: self.omitted })
     }
 }
 

@@ -3,33 +3,18 @@
 use std::collections::{BTreeMap, HashMap};
 
 use seis::Phase;
-use serde::{Deserialize, Serialize};
+use seis::source::{EventSpectra, PhaseSpectra};
+use serde::Serialize;
 
 use crate::catalogue::Listed;
 use crate::encode::{Short, digits, places};
 use crate::folder::Folder;
 use crate::notes::Notes;
 
-/// About 1.5 kB each.
-const MOST_EVENTS: usize = 500;
-
-#[derive(Deserialize)]
-struct StoredEvent {
-    event: String,
-    phases: Vec<StoredPhase>,
-}
-
-/// JSON holds no infinity, so a level may be null.
-#[derive(Deserialize)]
-struct StoredPhase {
-    phase: Phase,
-    sensors: usize,
-    corner_hz: f64,
-    hz: Vec<f64>,
-    observed_nm: Vec<Option<f64>>,
-    noise_nm: Vec<Option<f64>>,
-    fitted_nm: Vec<Option<f64>>,
-}
+/// Up to 10 kB each.
+const MOST_EVENTS: usize = 200;
+/// Both are stored to two places or more.
+const SAME_MW: f64 = 0.01;
 
 /// One phase's stack. The curves hold logarithms, and the levels are moments in N m.
 #[derive(Serialize)]
@@ -41,6 +26,8 @@ pub struct PhaseSpectrum {
     observed: Vec<Short>,
     noise: Vec<Short>,
     fitted: Vec<Short>,
+    /// Each lists the logarithms of frequency and of level in turn.
+    each_sensor: Vec<Vec<Short>>,
 }
 
 /// The spectra by row.
@@ -49,22 +36,22 @@ pub fn stored(
     listed: &Listed<'_>,
     notes: &mut Notes,
 ) -> BTreeMap<usize, Vec<PhaseSpectrum>> {
-    let all: Vec<StoredEvent> = folder.json("spectra.json", "spectra", notes).unwrap_or_default();
-    let by_name: HashMap<_, _> = all.iter().map(|stored| (&stored.event, &stored.phases)).collect();
+    let all: Vec<EventSpectra> = folder.json("spectra.json", "spectra", notes).unwrap_or_default();
+    let by_name: HashMap<_, _> = all.iter().map(|stored| (&stored.event, stored)).collect();
     let shown = |&row: &usize| {
         let event = listed.event(row);
-        // Spectra that an earlier run left behind do not belong to an event without a size.
-        let phases = by_name.get(&event.name).filter(|_| event.source.moment.is_some())?;
-        Some((row, phases.iter().map(PhaseSpectrum::of).collect()))
+        let (stored, mw) = (by_name.get(&event.name)?, event.source.mw?.value());
+        // Spectra that give another size were left behind by an earlier run.
+        let belongs = stored.mw.is_none_or(|stored| (stored - mw).abs() <= SAME_MW);
+        belongs.then(|| (row, stored.phases.iter().map(PhaseSpectrum::of).collect()))
     };
     listed.by_interest.iter().filter_map(shown).take(MOST_EVENTS).collect()
 }
 
 impl PhaseSpectrum {
-    fn of(stored: &StoredPhase) -> Self {
-        let logarithms = |levels: &[Option<f64>]| {
-            levels.iter().map(|level| places(level.map(f64::log10), 2)).collect()
-        };
+    fn of(stored: &PhaseSpectra) -> Self {
+        let logarithms =
+            |levels: &[f64]| levels.iter().map(|level| places(level.log10(), 2)).collect();
         Self {
             phase: stored.phase,
             sensors: stored.sensors,
@@ -73,6 +60,11 @@ impl PhaseSpectrum {
             observed: logarithms(&stored.observed_nm),
             noise: logarithms(&stored.noise_nm),
             fitted: logarithms(&stored.fitted_nm),
+            each_sensor: stored
+                .by_sensor
+                .iter()
+                .map(|points| points.as_flattened().iter().map(|x| places(x.log10(), 2)).collect())
+                .collect(),
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Numbers, durations and times as they read in a sentence.
 
-use seis::{Point, Time};
+use seis::{Area, Point, Time, Vector};
 
 /// "26,076".
 pub fn whole(count: usize) -> String {
@@ -57,6 +57,34 @@ pub fn place(point: Point) -> String {
     format!("east {east}, north {north}, elevation {up} m")
 }
 
+/// A probability, which is never rounded to a certainty.
+pub fn chance(probability: f64) -> String {
+    match probability {
+        0.99.. => "over 99%".into(),
+        ..1e-4 => "under 0.01%".into(),
+        _ => format!("{}%", rough(100.0 * probability)),
+    }
+}
+
+/// "north-east and above": each part that is at least half of the other.
+pub fn direction(offset: Vector) -> String {
+    const POINTS: [&str; 8] =
+        ["north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west"];
+    let (level, vertical) = (offset.east.hypot(offset.north), offset.up.abs());
+    let eighths = (offset.east.atan2(offset.north).to_degrees() / 45.0).round().rem_euclid(8.0);
+    let parts = [
+        (level, vertical, POINTS[eighths as usize % 8]),
+        (vertical, level, if offset.up > 0.0 { "above" } else { "below" }),
+    ];
+    let parts = parts.into_iter().filter(|&(own, other, _)| own > 0.0 && own >= 0.5 * other);
+    let words: Vec<_> = parts.map(|part| part.2).collect();
+    if words.is_empty() { "around it".into() } else { words.join(" and ") }
+}
+
+pub fn area_name(name: &str) -> &str {
+    if name == Area::WHOLE_MINE { "the whole mine" } else { name }
+}
+
 /// The sentences that there are, as one text.
 pub fn sentences(parts: impl IntoIterator<Item = Option<String>>) -> Option<String> {
     let parts: Vec<_> = parts.into_iter().flatten().collect();
@@ -88,5 +116,11 @@ mod tests {
         assert_eq!([0.0, 0.0123, 3.0, 9.97, 1234.5].map(rough), ["0", "0.012", "3", "10", "1,235"]);
         assert_eq!([45.0, 11_520.0, 2_419_200.0].map(duration), ["45 s", "3.2 h", "28 days"]);
         assert_eq!(list(["a", "b", "c", "d"].map(String::from).to_vec(), 2), "a, b and 2 more");
+        assert_eq!([0.999, 0.254, 1e-9].map(chance), ["over 99%", "25%", "under 0.01%"]);
+        let offsets = [[-3.0, 3.0, 1.0], [0.0, -2.0, 3.0], [1.0, 0.0, -9.0], [0.0; 3]];
+        assert_eq!(
+            offsets.map(|offset| direction(offset.into())),
+            ["north-west", "south and above", "below", "around it"]
+        );
     }
 }

@@ -7,12 +7,15 @@ use seis::stats::MagnitudeScale;
 use seis::{Invalid, Time, TimeSpan};
 
 use crate::context::Context;
+use crate::report_args::ReportArgs;
 use crate::table_args::TableArgs;
 use crate::terminal::Usage;
 
 /// Forecast how likely a large event is, by area and on a 3-D grid
 ///
-/// Writes hazard.csv, hazard_grid.csv, hazard.vtk and hazard.json. Time without data does not count.
+/// Writes hazard.csv, hazard_grid.csv, hazard.vtk, hazard.json and report.html, with shaking at
+/// workplaces in shaking.csv and shaking_hazard.csv, and the array's reach in reach.csv and reach.vtk.
+/// Time without data does not count.
 #[derive(Debug, clap::Args)]
 #[command(
     allow_negative_numbers = true,
@@ -56,9 +59,17 @@ pub struct Args {
     /// The magnitude scale [default: the one that most events have]
     #[arg(long, value_name = "mw|ml|mn")]
     scale: Option<MagnitudeScale>,
+    /// Give each workplace's yearly chance of this peak velocity or more [default: 0.05]
+    #[arg(long, value_name = "M_PER_S")]
+    ppv: Option<f64>,
+    /// Map the array's reach without this station; may be repeated
+    #[arg(long, value_name = "STATION")]
+    down: Vec<String>,
     /// Keep the entries that the catalogue marks as rejected
     #[arg(long)]
     keep_rejected: bool,
+    #[command(flatten)]
+    report: ReportArgs,
     #[command(flatten)]
     tables: TableArgs,
 }
@@ -82,9 +93,20 @@ pub fn run(args: Args, context: &Context) -> anyhow::Result<()> {
     ));
     summary.hazards.iter().for_each(|area| context.say(line(area, summary.scale)));
     context.say("Ranges are 90% intervals, if mining goes on as it did.");
+    for workplace in &summary.shaking.workplaces {
+        let answer = workplace.exceedance.map(|it| {
+            let doubt = if it.extrapolated_share > 0.5 { ", mostly extrapolated" } else { "" };
+            format!("{} a year{doubt}", percent(it.yearly_chance))
+        });
+        let unknown = || format!("unknown; {}", workplace.reason.as_deref().unwrap_or_default());
+        let (level, name) = (summary.shaking.level_m_s, &workplace.workplace);
+        context.say(format!(
+            "The chance of {level} m/s or more in {name} is {}.",
+            answer.unwrap_or_else(unknown)
+        ));
+    }
     context.say("This informs a decision and does not make it.");
-    context.say(format!("Results are in {}", args.out.display()));
-    Ok(())
+    context.finish_with(&args.out, args.report.options(args.catalogues.iter().chain(&args.areas)))
 }
 
 impl Args {
@@ -100,6 +122,10 @@ impl Args {
         settings.check()?;
         options.areas.clone_from(&self.areas);
         options.blasts.clone_from(&self.blasts);
+        options.shaking.ground_motion.clone_from(&self.report.ground_motion);
+        let level = self.ppv.map(|ppv| Invalid::unless_within("--ppv, in m/s,", ppv, 1e-9, 10.0));
+        options.shaking.level_m_s = level.transpose()?;
+        options.shaking.down.clone_from(&self.down);
         options.scale = self.scale;
         options.keep_rejected = self.keep_rejected;
         options.tables = self.tables.options();

@@ -2,14 +2,13 @@
 
 use std::path::PathBuf;
 
-use seis_report::ReportOptions;
-
 use crate::context::Context;
+use crate::report_args::ReportArgs;
 
 /// Rebuild report.html from the tables in a results folder
 ///
-/// It shows whatever the folder holds. With run.toml it adds the sensors, the stopes, and the
-/// waveforms and spectra of the largest events.
+/// It shows whatever the folder holds. With run.toml it adds the sensors, the stopes, the plans,
+/// and the waveforms of the largest events.
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Examples:
   seis report out
@@ -21,10 +20,12 @@ pub struct Args {
     /// Include the waveforms of this many events, as far as 3.5 MB allows [default: 12 to 50]
     #[arg(long, value_name = "N")]
     waveforms: Option<usize>,
+    #[command(flatten)]
+    report: ReportArgs,
 }
 
 pub fn run(args: Args, context: &Context) -> anyhow::Result<()> {
-    let mut options = ReportOptions::default();
+    let mut options = args.report.options([]);
     options.waveforms = args.waveforms;
     let report = context.report(&args.folder, options)?;
     context.say(format!("Wrote {}", report.path.display()));

@@ -8,6 +8,7 @@ use seis::{Bounds, EventKind, Flag, Invalid, Point, Time, TimeSpan};
 
 use crate::context::Context;
 use crate::duration::seconds;
+use crate::report_args::ReportArgs;
 use crate::table_args::TableArgs;
 use crate::terminal::Usage;
 
@@ -64,6 +65,8 @@ pub struct Args {
     response: ResponseArgs,
     #[command(flatten)]
     clusters: ClusterArgs,
+    #[command(flatten)]
+    report: ReportArgs,
     #[command(flatten)]
     tables: TableArgs,
 }
@@ -158,7 +161,10 @@ pub fn run(args: Args, context: &Context) -> anyhow::Result<()> {
     let summary =
         pipeline::stats_of_all(&args.catalogues, &args.out, &options, &context.progress())?;
     summary.notes.iter().for_each(|note| context.warn(note));
-    context.finish_with_findings(&args.out, seis_report::ReportOptions::default())
+    context.finish_with_findings(
+        &args.out,
+        args.report.options(args.catalogues.iter().chain(&args.areas)),
+    )
 }
 
 /// Applies a checked setter if its value was given.

@@ -9,12 +9,13 @@ use seis::stats::{AreaState, MagnitudeScale};
 
 use crate::context::Context;
 use crate::duration::{hours, seconds, told};
+use crate::report_args::ReportArgs;
 use crate::table_args::TableArgs;
 use crate::terminal::Usage;
 
 /// Say whether each area is raised, at background or unknown: now, or replayed through time
 ///
-/// Writes status.csv, closures.csv and status.json. Each row uses only the data before its time.
+/// Writes status.csv, closures.csv, status.json and report.html. Each row uses only the data before its time.
 /// Only `background` is an all-clear.
 #[derive(Debug, clap::Args)]
 #[command(
@@ -60,6 +61,8 @@ pub struct Args {
     keep_rejected: bool,
     #[command(flatten)]
     rules: RuleArgs,
+    #[command(flatten)]
+    report: ReportArgs,
     #[command(flatten)]
     tables: TableArgs,
 }
@@ -129,8 +132,7 @@ pub fn run(args: Args, context: &Context) -> anyhow::Result<()> {
         context.say(format!("In {}: {}", own.area, own.rule));
     }
     context.say("This informs a decision on re-entry and does not make it.");
-    context.say(format!("Results are in {}", args.out.display()));
-    Ok(())
+    context.finish_with(&args.out, args.report.options(args.catalogues.iter().chain(&args.areas)))
 }
 
 impl Args {

@@ -1,6 +1,9 @@
 // A framed plot on a sheet, with ticks and labelled axes.
 
-/** The margins that hold the ticks and labels. */
+/**
+ * The margins that hold the ticks and labels.
+ * @type {(sheet: Sheet) => Record<"left" | "right" | "bottom", number>}
+ */
 const marginsOf = (sheet) => ({
   left: sheet.fontSize * 5.2,
   right: 12,
@@ -8,7 +11,13 @@ const marginsOf = (sheet) => ({
 });
 
 class Axes {
-  /** `keys` go in a legend above the plot, and `height` is that of the plot alone. */
+  /**
+   * `keys` go in a legend above the plot, and `height` is that of the plot alone.
+   * @param {Sheet} sheet
+   * @param {Scale} xScale
+   * @param {Scale} yScale
+   * @param {{ keys?: Keys, height?: number, top?: number, left?: number, right?: number }} [options]
+   */
   constructor(sheet, xScale, yScale, { keys = [], height, top = 6, ...margins } = {}) {
     const { left, right, bottom } = { ...marginsOf(sheet), ...margins };
     this.sheet = sheet;
@@ -17,12 +26,18 @@ class Axes {
     this.top = keys.some(Boolean) ? sheet.legend(keys, 0, Math.min(left, sheet.width / 12)) : top;
     this.bottom = this.top + (height ?? clamp(sheet.width * 0.46, 150, 250));
     sheet.height = Math.ceil(this.bottom + bottom);
-    this.x = (value) => this.left + xScale.share(value) * (this.right - this.left);
-    this.y = (value) => this.bottom - yScale.share(value) * (this.bottom - this.top);
+    this.x = (/** @type {number} */ value) =>
+      this.left + xScale.share(value) * (this.right - this.left);
+    this.y = (/** @type {number} */ value) =>
+      this.bottom - yScale.share(value) * (this.bottom - this.top);
     this.outline = rectangle(this.left, this.top, this.right - this.left, this.bottom - this.top);
     this.drawFrame(xScale, yScale);
   }
 
+  /**
+   * @param {Scale} xScale
+   * @param {Scale} yScale
+   */
   drawFrame(xScale, yScale) {
     const { sheet, left, right, top, bottom } = this;
     let grid = "";
@@ -43,15 +58,24 @@ class Axes {
     sheet.text(sheet.fontSize * 0.6, (top + bottom) / 2, yScale.label, { ...style, turn: -90 });
   }
 
+  /**
+   * @param {number} x
+   * @param {number} y
+   */
   contains(x, y) {
     return x >= this.left && x <= this.right && y >= this.top && y <= this.bottom;
   }
 
+  /** @param {() => void} draw */
   inside(draw) {
     this.sheet.clipped(this.outline, draw);
   }
 
-  /** A line through [x, y] values; those that the scales cannot place are skipped. */
+  /**
+   * A line through [x, y] values; those that the scales cannot place are skipped.
+   * @param {Point[]} points
+   * @param {Attributes} style
+   */
   line(points, style) {
     const placed = points
       .filter((point) => point.every(known))
@@ -61,8 +85,13 @@ class Axes {
     );
   }
 
-  /** Bars from the foot of the plot, each [from, to, value]. */
+  /**
+   * Bars from the foot of the plot, each [from, to, value].
+   * @param {number[][]} bars
+   * @param {string} colour
+   */
   bars(bars, colour) {
+    /** @type {(bar: number[]) => string} */
     const bar = ([from, to, value]) => {
       const width = this.x(to) - this.x(from);
       const gap = width > 4 ? 1 : 0;
@@ -84,13 +113,18 @@ class Axes {
     );
   }
 
-  /** The given events at two of their columns, in the present colouring. */
+  /**
+   * The given events at two of their columns, in the present colouring.
+   * @param {number[]} indices
+   * @param {NumberColumn} xs
+   * @param {NumberColumn} ys
+   */
   scatter(indices, xs, ys) {
     const colour = colouring();
     const r = indices.length > 5000 ? 1.1 : indices.length > 500 ? 2 : 3.5;
     const dots = indices.map((index) => ({
-      x: this.x(xs[index]),
-      y: this.y(ys[index]),
+      x: this.x(valueOf(xs, index)),
+      y: this.y(valueOf(ys, index)),
       r,
       colour: colour.of(index),
       index,

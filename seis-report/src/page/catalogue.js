@@ -1,96 +1,60 @@
-// The table of events, and the filter that it shares with the maps.
+// The table of events.
 
-/** Each event's flags, less those that every event has: they tell none from another. */
-const ownFlags = (() => {
-  const lists = (events.warnings ?? []).map((flags) => flags?.split(", ") ?? []);
-  const sized = lists.filter((_, index) => known(valueOf("magnitude", index)));
-  const shared =
-    sized.length > 1 ? sized[0].filter((flag) => sized.every((list) => list.includes(flag))) : [];
-  return lists.map((list) => list.filter((flag) => !shared.includes(flag)).join(", "));
-})();
+/** @type {(head: string, name: NumberColumn, show?: (value: number) => string) => Column<number>} */
+const eventColumn = (head, name, show) => numberColumn(head, (index) => valueOf(name, index), show);
 
+/** @type {Column<number>[]} */
+const eventColumns = [
+  textColumn("Event", (index) => events.name[index]),
+  timeColumn("Time (UTC)", (index) => events.time[index], 23),
+  textColumn("Type", (index) => events.blast && (isBlast(index) ? "blast" : "event")),
+  eventColumn(data.scale, "magnitude", places(1)),
+  eventColumn(AXIS_NAMES[0], "east", places(0)),
+  eventColumn(AXIS_NAMES[1], "north", places(0)),
+  eventColumn(AXIS_NAMES[2], "up", places(0)),
+  eventColumn("Error (m)", "error", places(1)),
+  eventColumn("Energy", "energy", (energy) => prefixed(energy, "J")),
+  eventColumn("Corner (Hz)", "corner"),
+  eventColumn("Stress drop", "stress_drop", (stress) => prefixed(stress, "Pa")),
+  eventColumn("Es/Ep", "es_ep", places(1)),
+  textColumn("Source type", (index) => textOf("source_type", index)),
+  eventColumn("Picks", "picks", whole),
+  proseColumn("Warnings", (index) => textOf("warnings", index)),
+];
+
+/**
+ * Text as Find compares it: a typed hyphen matches a minus sign, and an underscore a space.
+ * @type {(text: string) => string}
+ */
+const searchable = (text) =>
+  text
+    .toLowerCase()
+    .replaceAll("−", "-")
+    .replace(/[_\s]+/g, " ");
+
+/** @type {string[]} */
+const rowTexts = [];
+/**
+ * All that the table shows of an event.
+ * @type {(index: number) => string}
+ */
+const rowText = (index) =>
+  (rowTexts[index] ??= searchable(eventColumns.map(({ text }) => text(index)).join(" ")));
+
+/** @type {() => void} */
 function addCatalogue() {
-  const filter = { text: "", keep: () => true, least: null };
-  const searched = [];
-  const textOf = (index) =>
-    (searched[index] ??=
-      `${events.name[index]} ${clock(events.time[index])} ${valueOf("warnings", index) ?? ""}`.toLowerCase());
-  let pending = 0;
-  const update = (key, value) => {
-    filter[key] = value;
-    const large = (index) =>
-      filter.least == null || (valueOf("magnitude", index) ?? -Infinity) >= filter.least;
-    const shown = everyEvent.filter(
-      (index) =>
-        filter.keep(index) && large(index) && (!filter.text || textOf(index).includes(filter.text)),
-    );
-    table.setRows(shown);
-    // The figures wait for a pause in the typing.
-    clearTimeout(pending);
-    pending = setTimeout(() => change("shown", shown), 200);
-  };
-  const kinds = [
-    [() => true, "Everything"],
-    events.blast && [(index) => !isBlast(index), "No blasts"],
-    events.blast && [isBlast, "Blasts"],
-    ownFlags.some(Boolean) && [(index) => !ownFlags[index], "Without flags"],
-    Object.keys(data.records).length > 0 && [(index) => index in data.records, "With waveforms"],
-    Object.keys(data.mechanisms).length > 0 && [
-      (index) => index in data.mechanisms,
-      "With a mechanism",
-    ],
-    ...data.clusters
-      .slice(0, 30)
-      .map(({ rank }) => [(index) => valueOf("cluster", index) === rank, `Cluster ${rank}`]),
-  ].filter(Boolean);
-  const search = html("input", {
-    type: "search",
-    placeholder: "Name, date or flag",
-    oninput: () => update("text", search.value.trim().toLowerCase()),
-  });
-  const least = html("input", {
-    type: "number",
-    step: 0.1,
-    oninput: () => update("least", least.value === "" ? null : Number(least.value)),
-  });
-  const grid = section(
-    "catalogue",
-    "Catalogue",
-    "Catalogue",
-    html("label", {}, "Find", search),
-    kinds.length > 1 && chooser("Show", kinds, (keep) => update("keep", keep)),
-    events.magnitude && html("label", {}, `${data.scale} from`, least),
-    html("span", {}, "Click a heading to sort, and a row to see the event."),
-  );
-
-  const column = (head, name, show) => numberColumn(head, (index) => valueOf(name, index), show);
-  const columns = [
-    textColumn("Event", (index) => events.name[index]),
-    textColumn(
-      "Time (UTC)",
-      (index) => events.time[index],
-      (time) => clock(time, 23),
-    ),
-    textColumn("Type", (index) => (events.blast ? (isBlast(index) ? "blast" : "event") : null)),
-    column(data.scale, "magnitude", places(1)),
-    ...["east", "north", "up"].map((name, axis) => column(AXIS_NAMES[axis], name, places(0))),
-    column("Error (m)", "error", places(1)),
-    column("Energy", "energy", (energy) => prefixed(energy, "J")),
-    column("Corner (Hz)", "corner", (corner) => brief(corner)),
-    column("Stress drop", "stress_drop", (stress) => prefixed(stress, "Pa")),
-    column("Es/Ep", "es_ep", places(1)),
-    column("Picks", "picks", whole),
-    textColumn(
-      "Flags",
-      (index) => ownFlags[index],
-      (flags) => html("span", { class: "cut", title: flags }, flags.replaceAll("_", " ")),
-    ),
-  ];
-  const table = new Table(card(grid, null, ""), columns, everyEvent, {
+  const hint = html("span", {}, "Click a heading to sort, and a row to see the event.");
+  const grid = section("catalogue", "Catalogue", "Catalogue", hint);
+  const table = new Table(card(grid, null, ""), eventColumns, everyEvent, {
+    printed: 100,
     choose: (index) => change("chosen", index),
     chosen: (index) => index === state.chosen,
   });
+  // The heading repeats on each sheet of paper that the table runs on to.
+  const banner = html("th", { class: "filtered text", colspan: table.columns.length });
+  grid.querySelector("thead")?.prepend(html("tr", { class: "paper" }, banner));
   const magnitude = table.columns.find(({ head }) => head === data.scale);
   if (magnitude) table.sortBy(magnitude);
+  watch(["shown"], () => table.setRows(state.shown));
   watch(["chosen"], () => table.reveal(state.chosen));
 }

@@ -1,13 +1,14 @@
 // The chosen event: its figures in words, its spectra and its error ellipse.
 
+/** @type {(index: number) => HTMLElement} */
 function eventFacts(index) {
-  const value = (column) => valueOf(column, index);
-  const magnitudes = [
+  const value = (/** @type {NumberColumn} */ column) => valueOf(column, index);
+  const magnitudes = /** @type {[string, NumberColumn][]} */ ([
     [data.scale, "magnitude"],
     ["Mw", "mw"],
     ["ML", "ml"],
     ["MN", "mn"],
-  ].filter(([, column]) => known(value(column)));
+  ]).filter(([, column]) => known(value(column)));
   return facts([
     ["Time (UTC)", clock(value("time"), 23), "long"],
     ["East, north, elevation", `${positionOf(index).map(places(1)).join(", ")} m`, "long"],
@@ -29,18 +30,23 @@ function eventFacts(index) {
     ["Stress drop", prefixed(value("stress_drop"), "Pa")],
     ["Apparent stress", prefixed(value("apparent_stress"), "Pa")],
     ["Cluster", whole(value("cluster"))],
-    ["Warnings", value("warnings"), "long"],
-    ["Remarks", value("remarks"), "long"],
+    ["Warnings", textOf("warnings", index), "long"],
+    ["Remarks", textOf("remarks", index), "long"],
   ]);
 }
 
+/** @type {(sheet: Sheet, spectra: PhaseSpectrum[]) => string} */
 function drawSpectra(sheet, spectra) {
-  const colourOf = (phase) => (phase === "P" ? ink.blue : ink.red);
+  const colourOf = (/** @type {string} */ phase) => (phase === "P" ? ink.blue : ink.red);
+  /** @type {(hz: number[], levels: Maybe[]) => Point[]} */
   const points = (hz, levels) => hz.map((power, n) => [10 ** power, 10 ** (levels[n] ?? NaN)]);
   const stacked = spectra.flatMap(({ hz, observed }) => points(hz, observed));
   const [low, high] = extent(stacked.map(([, level]) => level));
+  /** @type {Keys} */
   const keys = [
-    ...spectra.map(({ phase }) => [`${phase} stack`, colourOf(phase), "dot", 2.5]),
+    ...spectra.map(
+      ({ phase }) => /** @type {Key} */ ([`${phase} stack`, colourOf(phase), "dot", 2.5]),
+    ),
     ["Fit", ink.ink, "line"],
     ["Noise", ink.muted, "dashed"],
   ];
@@ -50,6 +56,12 @@ function drawSpectra(sheet, spectra) {
     logScale([low / 3, high * 3], "Level, as moment (N m)"),
     { keys, height: clamp(sheet.width * 0.66, 130, 260) },
   );
+  for (const { phase, each_sensor: curves } of spectra) {
+    for (const curve of curves) {
+      const [hz, levels] = [0, 1].map((turn) => curve.filter((_, n) => n % 2 === turn));
+      axes.line(points(hz, levels), stroke(colourOf(phase), 0.7, { "stroke-opacity": 0.2 }));
+    }
+  }
   for (const { phase, hz: powers, observed, noise, fitted, corner_hz: corner } of spectra) {
     axes.line(points(powers, noise), stroke(colourOf(phase), 1, DASHED));
     axes.line(points(powers, fitted), stroke(ink.ink, 1.6));
@@ -64,15 +76,23 @@ function drawSpectra(sheet, spectra) {
     );
   }
   const corners = spectra
-    .map(({ phase, corner_hz: corner, sensors }) => `${phase} ${brief(corner)} Hz from ${counted(sensors, "sensor")}`)
+    .map(
+      ({ phase, corner_hz: corner, sensors }) =>
+        `${phase} ${brief(corner)} Hz from ${counted(sensors, "sensor")}`,
+    )
     .join(", ");
-  return `Corners (triangles): ${corners}.`;
+  const faint = spectra.some((each) => each.each_sensor.length)
+    ? "Faint lines are single sensors. "
+    : "";
+  return `${faint}Corners (triangles): ${corners}.`;
 }
 
 /** The 95% point of χ² with two degrees of freedom. */
 const ELLIPSE_95 = 5.991;
 
+/** @type {(sheet: Sheet, covariance: number[]) => string} */
 function drawEllipses(sheet, [ee, nn, uu, en, eu, nu]) {
+  /** @type {[string, string, string, number, number, number][]} */
   const views = [
     ["Plan", "E", "N", ee, nn, en],
     ["Looking north", "E", "Up", ee, uu, eu],
@@ -92,7 +112,7 @@ function drawEllipses(sheet, [ee, nn, uu, en, eu, nu]) {
     const b = a ? xy / a : 0;
     const c = Math.sqrt(Math.max(0, yy - b * b));
     const size = pixels * Math.sqrt(ELLIPSE_95);
-    const point = (angle) => [
+    const point = (/** @type {number} */ angle) => [
       x + size * a * Math.cos(angle),
       y - size * (b * Math.cos(angle) + c * Math.sin(angle)),
     ];
@@ -109,14 +129,13 @@ function drawEllipses(sheet, [ee, nn, uu, en, eu, nu]) {
   return `95% regions. One standard deviation is ${east} m east, ${north} m north and ${up} m up.`;
 }
 
+/** @type {(grid: HTMLElement, index: number) => void} */
 function showEvent(grid, index) {
-  figures = figures.filter((figure) => !grid.contains(figure.card));
-  const before = figures.length;
   grid.replaceChildren();
   const [record, picks, covariance] = [
-    detailOf("records", index),
+    data.records[index],
     data.picks[index],
-    valueOf("covariance", index),
+    events.covariance?.[index],
   ];
   const summary = card(
     grid,
@@ -142,9 +161,10 @@ function showEvent(grid, index) {
     grid.querySelector(".two-thirds")?.classList.remove("two-thirds");
   }
   if (data.mechanisms[index]) addMechanism(grid, index);
-  figures.slice(before).forEach((figure) => figure.redraw());
+  redrawAll(grid);
 }
 
+/** @type {() => void} */
 function addEvent() {
   const grid = section("event", "Event", "The chosen event");
   watch(["chosen"], () => showEvent(grid, state.chosen));

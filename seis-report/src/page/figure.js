@@ -1,17 +1,49 @@
 // A card that holds a drawing: it redraws on demand, answers the pointer, and saves itself as SVG.
 
+/** @type {Figure[]} */
 let figures = [];
 
-function redrawAll() {
+/**
+ * Redraws the figures within an element, and forgets those that have left the page.
+ * @type {(within: Element) => void}
+ */
+function redrawAll(within) {
   figures = figures.filter((figure) => figure.card.isConnected);
-  for (const figure of figures) figure.redraw();
+  for (const figure of figures) if (within.contains(figure.card)) figure.redraw();
+}
+
+/**
+ * Breaks a text into lines that fit a sheet.
+ * @type {(sheet: Sheet, text: string) => string[]}
+ */
+function wrapped(sheet, text) {
+  /** @type {string[]} */
+  const lines = [];
+  for (const word of text.split(" ").filter(Boolean)) {
+    const fits = lines.length > 0 && sheet.textWidth(`${lines.at(-1)} ${word}`) < sheet.width;
+    lines.push(fits ? `${lines.pop()} ${word}` : word);
+  }
+  return lines;
 }
 
 class Figure {
-  /** `draw(sheet)` draws it and may return a caption. `depends` lists the state that it shows. */
+  /**
+   * `draw(sheet)` draws it and may return a caption. `depends` lists the state that it shows.
+   * @param {HTMLElement} grid
+   * @param {string} title
+   * @param {string} size
+   * @param {Drawing} draw
+   * @param {(keyof State)[]} [depends]
+   */
   constructor(grid, title, size, draw, depends = []) {
     this.title = title;
     this.draw = draw;
+    this.followsFilter = depends.includes("shown");
+    this.sheet = new Sheet(0, false);
+    /** @type {Element | undefined} */
+    this.ring = undefined;
+    this.dragged = false;
+    this.moving = false;
     this.box = html("div", { class: "sheet" });
     this.caption = html("figcaption");
     const header = html(
@@ -24,7 +56,7 @@ class Figure {
       html("figure", { class: `card ${size}` }, header, this.box, this.caption),
     );
     this.box.addEventListener("pointermove", (event) => this.hover(event));
-    this.box.addEventListener("pointerleave", () => showTip(null));
+    this.box.addEventListener("pointerleave", () => (byId("tip").hidden = true));
     this.box.addEventListener("click", (event) => this.click(event));
     watch(depends, () => this.redraw());
     figures.push(this);
@@ -35,13 +67,15 @@ class Figure {
     const caption = this.draw(this.sheet);
     this.sheet.root.setAttribute("aria-label", this.title);
     this.box.replaceChildren(...this.sheet.elements());
-    this.caption.replaceChildren(...[caption ?? ""].flat());
+    this.caption.replaceChildren(...[caption || ""].flat());
+    if (this.followsFilter && conditions.size)
+      this.caption.append(html("p", { class: "filtered paper" }, filterText()));
     this.markChosen();
   }
 
   markChosen() {
     this.ring?.remove();
-    const target = this.sheet?.targets.find((dot) => dot.index === state.chosen);
+    const target = this.sheet.targets.find((dot) => dot.index === state.chosen);
     this.ring =
       target &&
       this.sheet.path(
@@ -50,11 +84,16 @@ class Figure {
       );
   }
 
-  /** The event whose dot is nearest to the pointer, if one is near. */
+  /**
+   * The event whose dot is nearest to the pointer, if one is near.
+   * @param {MouseEvent} event
+   */
   pointed(event) {
     const frame = this.box.getBoundingClientRect();
     const [x, y] = [event.clientX - frame.left, event.clientY - frame.top];
-    let [nearest, least] = [null, 6];
+    /** @type {number | null} */
+    let nearest = null;
+    let least = 6;
     for (const target of this.sheet.targets) {
       const gap = Math.hypot(target.x - x, target.y - y) - target.r;
       if (gap < least) [nearest, least] = [target.index, gap];
@@ -62,20 +101,28 @@ class Figure {
     return nearest;
   }
 
+  /** @param {MouseEvent} event */
   hover(event) {
     const index = event.buttons ? null : this.pointed(event);
     this.box.classList.toggle("over", index != null);
     showTip(index, event);
   }
 
+  /** @param {MouseEvent} event */
   click(event) {
     const index = this.dragged ? null : this.pointed(event);
     if (index != null) change("chosen", index);
   }
 
-  /** Calls `move(dx, dy)` as the pointer drags over the drawing, and `settle()` when it lets go. */
+  /**
+   * Calls `move(dx, dy)` as the pointer drags over the drawing, and `settle()` when it lets go.
+   * @param {(dx: number, dy: number) => void} move
+   * @param {() => void} settle
+   */
   onDrag(move, settle) {
-    let [last, waiting] = [null, false];
+    /** @type {number[] | null} */
+    let last = null;
+    let waiting = false;
     this.box.classList.add("draggable");
     this.box.addEventListener("pointerdown", (event) => {
       [last, this.dragged] = [[event.clientX, event.clientY], false];
@@ -85,9 +132,13 @@ class Figure {
       const step = last && [event.clientX - last[0], event.clientY - last[1]];
       if (!step || (!this.dragged && Math.hypot(...step) < 4)) return;
       [last, this.dragged, this.moving] = [[event.clientX, event.clientY], true, true];
-      move(...step);
-      if (!waiting) requestAnimationFrame(() => ((waiting = false), this.moving && this.redraw()));
+      move(step[0], step[1]);
+      if (waiting) return;
       waiting = true;
+      requestAnimationFrame(() => {
+        waiting = false;
+        if (this.moving) this.redraw();
+      });
     });
     this.box.addEventListener("lostpointercapture", () => {
       [last, this.moving] = [null, false];
@@ -95,14 +146,33 @@ class Figure {
     });
   }
 
-  save() {
-    const sheet = new Sheet(this.sheet.width, true);
-    this.draw(sheet);
-    const [root] = sheet.elements();
-    root.prepend(
+  /** The drawing with all that it needs to stand alone: its title, its source and its caption. */
+  standalone() {
+    const drawing = new Sheet(this.sheet.width, true);
+    const caption = [this.draw(drawing) || ""].flat().filter((part) => typeof part === "string");
+    const [margin, sheet] = [12, new Sheet(drawing.width, true)];
+    sheet.root.append(
       svg("title", {}, this.title),
       svg("rect", { width: "100%", height: "100%", fill: ink.card }),
     );
+    let y = margin + 8;
+    sheet.text(margin, y, this.title, { colour: ink.ink, "font-size": 15, "font-weight": 700 });
+    const write = (/** @type {string} */ text) => {
+      for (const line of wrapped(sheet, text)) sheet.text(margin, (y += sheet.fontSize + 5), line);
+    };
+    write(`${data.title}, ${clock(period[0], 16)} to ${clock(period[1], 16)} UTC`);
+    if (this.followsFilter) write(filterText());
+    sheet.root.append(
+      svg("g", { transform: `translate(${margin} ${y + margin})` }, drawing.elements()),
+    );
+    y += drawing.height + 4;
+    write(caption.join(""));
+    [sheet.width, sheet.height] = [sheet.width + 2 * margin, y + margin + 8];
+    return sheet.elements()[0];
+  }
+
+  save() {
+    const root = this.standalone();
     const file = new Blob([new XMLSerializer().serializeToString(root)], { type: "image/svg+xml" });
     const download = `${this.title.toLowerCase().replace(/[^a-z0-9]+/g, "-")}.svg`;
     const href = URL.createObjectURL(file);
@@ -111,11 +181,14 @@ class Figure {
   }
 }
 
+/** @type {(index: number | null, event: MouseEvent) => void} */
 function showTip(index, event) {
-  const tip = document.getElementById("tip");
+  const tip = byId("tip");
   tip.hidden = index == null;
-  if (tip.hidden) return;
-  const size = [isBlast(index) && "Blast", magnitudeText(index)].filter(Boolean).join(", ");
+  if (index == null) return;
+  const size = [isBlast(index) && "Blast", magnitudeText(valueOf("magnitude", index))]
+    .filter(Boolean)
+    .join(", ");
   tip.textContent = [events.name[index], `${clock(events.time[index])} UTC`, size]
     .filter(Boolean)
     .join("\n");

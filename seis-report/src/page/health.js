@@ -1,17 +1,41 @@
 // The health of the sensors, and what was left out and why.
 
+/** The most pressing first. */
+const SENSOR_STATES = /** @type {const} */ (["faulty", "corrected", "not_tested", "good"]);
+
+/** @type {(sensor: Sensor) => string} */
+function sensorState({ state: name, problems }) {
+  if (problems.length) return problems.join("; ");
+  return name === "good" ? "Good" : "Not tested";
+}
+
+/** @type {() => void} */
 function addSensors() {
   const grid = section("sensors", "Sensors", "Sensor health");
-  const milliseconds = (value) => fixed(value * 1000, 2);
-  const status = (problems) =>
-    html("span", { class: problems === "Good" ? "good" : "bad" }, problems);
+  /** @type {Column<SensorFault>[]} */
+  const faults = [
+    textColumn("Sensor", (row) => row.sensor),
+    textColumn(
+      "Fault",
+      (row) => row.fault,
+      (row) => !row.corrected && "bad",
+    ),
+    timeColumn("From (UTC)", (row) => secondsOf(row.start)),
+    timeColumn("Until (UTC)", (row) => secondsOf(row.end)),
+    proseColumn("Evidence", (row) => row.evidence),
+    textColumn("In these results", (row) => (row.corrected ? "Corrected" : "Not corrected")),
+  ];
+  if (data.faults.length) new Table(card(grid, "Faults", ""), faults, data.faults);
+
+  const milliseconds = (/** @type {number} */ value) => fixed(value * 1000, 2);
+  const tones = { faulty: "bad", corrected: "", not_tested: "muted", good: "good" };
+  /** @type {Column<Sensor>[]} */
   const columns = [
     textColumn("Sensor", (sensor) => sensor.name),
-    proseColumn(
-      "State",
-      (sensor) =>
-        sensor.problems.join("; ") || (sensor.picks || known(sensor.available_pct) ? "Good" : ""),
-      status,
+    proseColumn("State", sensorState, (sensor) => tones[sensor.state]),
+    proseColumn("Tests passed", (sensor) => sensor.passed.join(", ")),
+    proseColumn("Not tested for", (sensor) =>
+      sensor.state === "not_tested" && !sensor.passed.length ? "" : sensor.untested.join(", "),
     ),
     textColumn("Channels", (sensor) => sensor.channels.join(" ")),
     proseColumn("At times", (sensor) =>
@@ -24,51 +48,45 @@ function addSensors() {
     numberColumn("Median P residual (ms)", (sensor) => sensor.residual_s[0], milliseconds),
     numberColumn("Median S residual (ms)", (sensor) => sensor.residual_s[1], milliseconds),
   ];
-  const box = card(grid, null, "");
-  const troubledFirst = [...data.sensors].sort(
-    (a, b) => Math.sign(b.problems.length) - Math.sign(a.problems.length),
+  const box = card(grid, data.faults.length ? "Each sensor" : null, "");
+  const rows = data.sensors.toSorted(
+    (a, b) => SENSOR_STATES.indexOf(a.state) - SENSOR_STATES.indexOf(b.state),
   );
-  new Table(box, columns, troubledFirst, { page: 24 });
+  new Table(box, columns, rows, { page: 24 });
   box.append(
     remark(
-      "A residual that stays to one side points to a wrong position, a wrong clock, or rock unlike the model.",
+      "Good means that a sensor recorded, and passed the tests listed; it says nothing of the others. A residual that stays to one side points to a wrong position, a wrong clock, or rock unlike the model.",
     ),
   );
 }
 
-function addRejected() {
-  const { groups, rows, total } = data.rejected;
+/** @type {(rejected: Rejected) => void} */
+function addRejected({ groups, rows, total }) {
   const grid = section("rejected", "Left out", "What was left out, and why");
-  const words = (text) => text.replaceAll("_", " ");
+  /** @type {Column<{ what: string, reason: string }>[]} */
   const kind = [
     textColumn("What", (row) => row.what),
-    textColumn("Reason", (row) => words(row.reason)),
+    textColumn("Reason", (row) => row.reason.replaceAll("_", " ")),
   ];
-  const summary = card(grid, "By reason", "");
-  if (!groups.length) return summary.append(remark("Nothing was left out."));
-  new Table(
-    summary,
-    [
-      ...kind,
-      numberColumn("Count", (group) => group.count, whole),
-      proseColumn("For example", (group) => group.example),
-    ],
-    groups,
-    { page: 20 },
-  );
+  const summary = card(grid, "By reason", "", !groups.length && remark("Nothing was left out."));
+  if (!groups.length) return;
+  /** @type {Column<Rejected["groups"][0]>[]} */
+  const counts = [
+    ...kind,
+    numberColumn("Count", (group) => group.count, whole),
+    proseColumn("For example", (group) => group.example),
+  ];
+  new Table(summary, counts, groups, { page: 20 });
   if (!rows.length) return;
+  /** @type {Column<Rejection>[]} */
   const columns = [
-    textColumn(
-      "Time (UTC)",
-      (row) => row.time && secondsOf(row.time),
-      (time) => clock(time, 23),
-    ),
+    timeColumn("Time (UTC)", (row) => secondsOf(row.time), 23),
     ...kind,
     proseColumn("Name", (row) => row.name),
     proseColumn("Detail", (row) => row.detail),
   ];
   const list = card(grid, "One by one", "screen");
-  new Table(list, columns, rows, { page: 8 });
+  new Table(list, columns, rows, { page: 8, printed: 8 });
   if (total > rows.length)
     list.append(
       remark(`${whole(rows.length)} of ${whole(total)} are listed; rejected.csv has them all.`),

@@ -1,22 +1,26 @@
 // The record section: one row a sensor, the nearest first, with picks and predicted times.
 
+/** @type {(trace: ThinTrace, x: (time: number) => number, y: number, height: number) => string} */
 function tracePath({ start_s: start, step_s: step, samples }, x, y, height) {
-  const at = (value, n) => [x(start + step * n), y - (value / 127) * height];
-  return polyline(Array.from(bytesOf(samples), at));
+  return polyline(
+    Array.from(bytesOf(samples), (value, n) => [x(start + step * n), y - (value / 127) * height]),
+  );
 }
 
-/** The rows of an event whose waveforms are not in the report: its picks alone. */
+/**
+ * The rows of an event whose waveforms are not in the report: its picks alone.
+ * @type {(index: number, picks: Arrival[]) => SensorRecord[]}
+ */
 function rowsOfPicks(index, picks) {
-  const distance = (sensor) =>
-    data.sensors[sensor].position &&
+  const distance = (/** @type {number} */ sensor) =>
     Math.hypot(
-      ...positionOf(index).map((value, axis) => value - data.sensors[sensor].position[axis]),
+      ...positionOf(index).map((at, axis) => at - (data.sensors[sensor].position?.[axis] ?? NaN)),
     );
   const rows = [...new Set(picks.map((pick) => pick.sensor))].map((sensor) => {
     const own = picks.filter((pick) => pick.sensor === sensor);
     const predicted = ["P", "S"]
       .map((phase) => own.find((pick) => pick.phase === phase && known(pick.residual)))
-      .map((pick) => pick && pick.time - pick.residual);
+      .map((pick) => pick && pick.time - (pick.residual ?? NaN));
     return {
       sensor,
       distance_m: distance(sensor),
@@ -25,19 +29,22 @@ function rowsOfPicks(index, picks) {
       first: extent(own.map((pick) => pick.time))[0],
     };
   });
-  return rows.sort((a, b) => a.distance_m - b.distance_m || a.first - b.first);
+  return rows.toSorted((a, b) => a.distance_m - b.distance_m || a.first - b.first);
 }
 
+/** @type {(sheet: Sheet, index: number) => string} */
 function drawRecord(sheet, index) {
-  const record = detailOf("records", index);
-  const picks = (detailOf("picks", index) ?? []).map(([sensor, isS, time, residual, used]) => ({
+  const record = recordOf(index);
+  const picks = picksOf(index).map(([sensor, isS, time, residual, used]) => ({
     sensor,
     phase: isS ? "S" : "P",
     time,
     residual,
     used,
   }));
-  const heard = (row) => row.traces.length > 0 || picks.some((pick) => pick.sensor === row.sensor);
+  const heard = (/** @type {SensorRecord} */ row) =>
+    row.traces.length > 0 || picks.some((pick) => pick.sensor === row.sensor);
+  /** @type {SensorRecord[]} */
   const rows = record?.rows.filter(heard) ?? rowsOfPicks(index, picks);
   const span = record?.span_s ?? padded(extent([0, ...picks.map((pick) => pick.time)]));
   const [factor, name] = span[1] - span[0] < 2 ? [1000, "ms"] : [1, "s"];
@@ -49,12 +56,14 @@ function drawRecord(sheet, index) {
     sheet.width / 4,
     14 + Math.max(0, ...labels.map((label) => sheet.textWidth(label))),
   );
+  /** @type {Keys} */
   const predicted = rows.some((row) => row.predicted_s.some(known))
     ? [
         ["Predicted P", ink.blue, "ring", 3],
         ["Predicted S", ink.red, "ring", 3],
       ]
     : [];
+  /** @type {Keys} */
   const keys = [
     ["P pick", ink.blue, "tick"],
     ["S pick", ink.red, "tick"],
@@ -70,8 +79,8 @@ function drawRecord(sheet, index) {
     { ...linearScale([0, 1], ""), ticks: () => [] },
     { keys, left, right: sheet.fontSize * 4.8, height: pitch * (rows.length + 0.4) },
   );
-  const x = (time) => axes.x(time * factor);
-  const middle = (n) => axes.top + pitch * (n + 0.7);
+  const x = (/** @type {number} */ time) => axes.x(time * factor);
+  const middle = (/** @type {number} */ n) => axes.top + pitch * (n + 0.7);
   rows.forEach((row, n) => {
     sheet.text(left - 6, middle(n), labels[n], { anchor: "end", colour: ink.ink });
     sheet.text(sheet.width - 1, middle(n), unit(whole(row.distance_m), "m"), { anchor: "end" });

@@ -1,14 +1,9 @@
 // The response to blasts and large events: the decay of the rate, and the time to background.
 
-const responses = data.responses;
-const OUTCOMES = {
-  too_few_events: "Too few events to fit",
-  no_rise: "No clear rise",
-  recovered: "Back at background",
-  still_raised: "Still raised at the end",
-};
-
-/** The events that an Omori law expects between two times, in hours. */
+/**
+ * The events that an Omori law expects between two times, in hours.
+ * @type {(law: Omori, from: number, to: number) => number}
+ */
 function expectedEvents({ background, k, c, p }, from, to) {
   const decay =
     Math.abs(p - 1) < 1e-9
@@ -17,10 +12,13 @@ function expectedEvents({ background, k, c, p }, from, to) {
   return background * (to - from) + k * decay;
 }
 
+/** @type {(hours: Maybe) => string} */
 const hoursText = (hours) => (known(hours) ? duration(hours * 3600) : "");
+/** @type {(recovery: Recovery) => string} */
 const intervalText = ({ earliest, latest }) =>
   `95%: ${hoursText(earliest)} ${known(latest) ? `to ${hoursText(latest)}` : "or more"}`;
 
+/** @type {(response: RockResponse) => string} */
 function triggerName({ kind, trigger, triggers }) {
   if (!trigger)
     return `All ${whole(triggers)} ${kind === "blast" ? "blasts" : "large events"}, stacked`;
@@ -29,22 +27,24 @@ function triggerName({ kind, trigger, triggers }) {
     : `${data.scale} ${fixed(trigger.magnitude, 1)} event`;
 }
 
+/** @type {(sheet: Sheet, response: RockResponse) => string} */
 function drawDecay(sheet, response) {
-  const { rates, fit, duration_h: followed } = response;
+  const { rates, law, recovery, duration_h: followed } = response;
   const bins = rates.filter((bin) => bin.events > 0);
   if (!bins.length) return "No event followed.";
   const [seconds, name] = timeUnit(Math.min(followed * 3600, 86400));
   const perHour = 3600 / seconds;
-  const rose = fit && response.outcome !== "no_rise";
-  const background = rose ? fit.law.background : response.rate_before_per_h;
-  const middle = (bin) => Math.sqrt(Math.max(bin.start_h, bin.end_h / 10) * bin.end_h);
+  const background = law?.background ?? response.rate_before_per_h ?? 0;
+  const middle = (/** @type {RateBin} */ bin) =>
+    Math.sqrt(Math.max(bin.start_h, bin.end_h / 10) * bin.end_h);
   const first = Math.max(bins[0].start_h, bins[0].end_h / 10);
   const [low, high] = extent([...bins.map((bin) => bin.rate_per_h), background || null]);
+  /** @type {Keys} */
   const keys = [
     ["Observed", ink.blue, "dot"],
-    rose && ["Omori fit", ink.ink, "line"],
+    law && ["Omori fit", ink.ink, "line"],
     background > 0 && ["Background", ink.muted, "dashed"],
-    fit?.recovery && ["Time to background, 95% interval", ink.green, "area"],
+    recovery && ["Time to background, 95% interval", ink.green, "area"],
   ];
   const axes = new Axes(
     sheet,
@@ -54,14 +54,16 @@ function drawDecay(sheet, response) {
     ),
     logScale(
       [low / perHour / 2.5, (high / perHour) * 2.5],
-      `Events per ${{ h: "hour", min: "minute", s: "second" }[name]}`,
+      `Events per ${name === "h" ? "hour" : name === "min" ? "minute" : "second"}`,
     ),
     { keys, height: clamp(sheet.width * 0.38, 170, 290) },
   );
+  /** @type {(hours: number, rate: number) => Point} */
   const at = (hours, rate) => [hours * perHour, rate / perHour];
-  if (fit?.recovery) {
-    const x = (hours) => clamp(axes.x(hours * perHour), axes.left, axes.right);
-    const { time, earliest, latest } = fit.recovery;
+  if (recovery) {
+    const x = (/** @type {number} */ hours) =>
+      clamp(axes.x(hours * perHour), axes.left, axes.right);
+    const { time, earliest, latest } = recovery;
     sheet.path(
       rectangle(x(earliest), axes.top, x(latest ?? Infinity) - x(earliest), axes.bottom - axes.top),
       solid(ink.green, 0.15),
@@ -74,8 +76,8 @@ function drawDecay(sheet, response) {
       [at(first / 2, background), at(followed * 2, background)],
       stroke(ink.muted, 1.3, DASHED),
     );
-  if (rose) {
-    const { k, c, p } = fit.law;
+  if (law) {
+    const { k, c, p } = law;
     const times = range(81).map((step) => first * (followed / first) ** (step / 80));
     axes.line(
       times.map((hours) => at(hours, background + k * (hours + c) ** -p)),
@@ -91,22 +93,20 @@ function drawDecay(sheet, response) {
     const [time, rate] = at(middle(bin), bin.rate_per_h);
     sheet.path(circle(axes.x(time), axes.y(rate), 3.5), solid(ink.blue));
   }
-  return "Bars give the counting error. The rate is back at background when the decaying part has fallen to the background rate, so that the whole is twice that rate.";
+  return `Bars give the counting error. ${data.response_rule}`;
 }
 
+/** @type {(response: RockResponse) => HTMLElement[]} */
 function responseFacts(response) {
-  const { fit, trigger } = response;
-  const law = response.outcome !== "no_rise" && fit?.law;
-  const extrapolated = response.outcome === "still_raised" ? ", extrapolated" : "";
+  const { law, recovery, trigger } = response;
   return [
     html("header", {}, html("h3", {}, triggerName(response))),
     facts([
       ["Time (UTC)", trigger && clock(secondsOf(trigger.time))],
-      ["Outcome", OUTCOMES[response.outcome]],
+      ["Outcome", response.outcome],
       [
         "Time to background",
-        fit?.recovery &&
-          `${hoursText(fit.recovery.time)}${extrapolated} (${intervalText(fit.recovery)})`,
+        recovery && `${hoursText(recovery.time)} (${intervalText(recovery)})`,
         "long",
       ],
       ["Events", `${whole(response.events)} in ${hoursText(response.duration_h)}`],
@@ -117,16 +117,13 @@ function responseFacts(response) {
       ["Delay c", law && hoursText(law.c)],
       ["Productivity K, time in hours", law && brief(law.k), "long"],
     ]),
-    html(
-      "p",
-      { class: "caution" },
-      "This informs a decision on re-entry and does not make it. It describes how often events occur; a large one can still follow when the rate is low.",
-    ),
+    html("p", { class: "caution" }, REENTRY_CAUTION),
   ];
 }
 
+/** @type {() => void} */
 function addResponses() {
-  let chosen = responses[data.first_response] ?? responses[0];
+  let chosen = responses[data.first_response ?? 0];
   const blasts = responses.some(({ kind }) => kind === "blast");
   const grid = section(
     "response",
@@ -138,36 +135,46 @@ function addResponses() {
   );
   const details = card(grid, null, "third", responseFacts(chosen));
   if (responses.length === 1) return;
-  const recovery = (response) => response.fit?.recovery;
+  /** @type {Column<RockResponse>[]} */
   const columns = [
     textColumn("Trigger", triggerName),
-    textColumn(
-      "Time (UTC)",
-      ({ trigger }) => trigger && secondsOf(trigger.time),
-      (time) => clock(time),
-    ),
+    timeColumn("Time (UTC)", ({ trigger }) => secondsOf(trigger?.time)),
     numberColumn("Events", (response) => response.events, whole),
     numberColumn("Followed for", (response) => response.duration_h, hoursText),
     numberColumn("Rate before (an hour)", (response) => response.rate_before_per_h),
-    numberColumn("p", ({ fit, outcome }) => (outcome === "no_rise" ? null : fit?.law.p), places(2)),
-    numberColumn("Time to background", (response) => recovery(response)?.time, hoursText),
+    numberColumn("p", ({ law }) => law?.p, places(2)),
+    numberColumn("Time to background", ({ recovery }) => recovery?.time, hoursText),
+    textColumn("Interval", ({ recovery }) => recovery && intervalText(recovery)),
     textColumn(
-      "Interval",
-      (response) => recovery(response)?.earliest,
-      (_, response) => intervalText(recovery(response)),
+      "Outcome",
+      ({ outcome }) => outcome,
+      ({ pressing }) => pressing && "bad",
     ),
-    textColumn("Outcome", (response) => OUTCOMES[response.outcome]),
   ];
-  const choose = (response) => {
+  const choose = (/** @type {RockResponse} */ response) => {
     chosen = response;
     details.replaceChildren(...responseFacts(chosen));
     decay.redraw();
     table.markChosen();
   };
-  const table = new Table(card(grid, "Each trigger", ""), columns, responses, {
+  const box = card(grid, "Each trigger", "");
+  const table = new Table(box, columns, responses, {
     page: 8,
+    printed: 60,
     choose,
     chosen: (response) => response === chosen,
   });
   table.reveal(chosen);
+  box.append(
+    remark(
+      "The filter's dates narrow this list, but never hide a response that was not seen to end. The fits use all events.",
+    ),
+  );
+  watch(["shown"], () =>
+    table.setRows(
+      responses.filter(
+        ({ trigger, pressing }) => pressing || !trigger || isInDates(secondsOf(trigger.time)),
+      ),
+    ),
+  );
 }

@@ -2,16 +2,27 @@
 
 const FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, "Liberation Sans", Arial, sans-serif';
 const MOST_SVG_DOTS = 2500;
-const ruler = html("canvas").getContext("2d");
+/**
+ * A pen that paints at once. One that keeps its strokes would put each of them into a PDF.
+ * @type {(canvas: HTMLCanvasElement) => CanvasRenderingContext2D}
+ */
+const penOf = (canvas) =>
+  /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d", { willReadFrequently: true }));
+const ruler = penOf(html("canvas"));
 let clipCount = 0;
 
+/** @type {(value: number) => number} */
 const tenth = (value) => Math.round(clamp(value, -1e5, 1e5) * 10) / 10;
+/** @type {(points: Point[]) => string} */
 const polyline = (points) =>
   points.map(([x, y], index) => `${index ? "L" : "M"}${tenth(x)} ${tenth(y)}`).join("");
+/** @type {(x: number, y: number, width: number, height: number) => string} */
 const rectangle = (x, y, width, height) =>
   `M${tenth(x)} ${tenth(y)}h${tenth(width)}v${tenth(height)}h${-tenth(width)}z`;
+/** @type {(x: number, y: number, r: number) => string} */
 const circle = (x, y, r) =>
   `M${tenth(x - r)} ${tenth(y)}a${r} ${r} 0 1 0 ${2 * r} 0a${r} ${r} 0 1 0 ${-2 * r} 0`;
+/** @type {(x: number, y: number, r: number) => string} */
 const triangle = (x, y, r) =>
   `${polyline([
     [x, y - r],
@@ -19,17 +30,22 @@ const triangle = (x, y, r) =>
     [x - r, y + r * 0.8],
   ])}z`;
 
+/** @type {(x: number, y: number, r: number) => string} */
 function star(x, y, r) {
-  const corner = (n) => [
+  const corner = (/** @type {number} */ n) => [
     x + Math.sin(n * 36 * RADIANS) * r * (n % 2 ? 0.45 : 1),
     y - Math.cos(n * 36 * RADIANS) * r * (n % 2 ? 0.45 : 1),
   ];
   return `${polyline(range(10).map(corner))}z`;
 }
 
-/** Stars shrink when there are many, so that they hide less. */
+/**
+ * Stars shrink when there are many, so that they hide less.
+ * @type {(count: number) => number}
+ */
 const starRadius = (count) => (count > 100 ? 2.5 : count > 20 ? 5 : 8);
 
+/** @type {(colour: string, width?: number, more?: Attributes) => Attributes} */
 const stroke = (colour, width = 1, more = {}) => ({
   fill: "none",
   stroke: colour,
@@ -37,27 +53,44 @@ const stroke = (colour, width = 1, more = {}) => ({
   "stroke-linejoin": "round",
   ...more,
 });
+/** @type {(colour: string, opacity?: number) => Attributes} */
 const solid = (colour, opacity = 1) => ({ fill: colour, "fill-opacity": opacity });
 const DASHED = { "stroke-dasharray": "5 4" };
 
 class Sheet {
-  /** With `vector`, everything goes into the SVG, so that it can be saved. */
+  /**
+   * With `vector`, everything goes into the SVG, so that it can be saved.
+   * @param {number} width
+   * @param {boolean} vector
+   */
   constructor(width, vector) {
     this.width = width;
     this.height = 0;
     this.vector = vector;
-    this.fontSize = document.documentElement.classList.contains("printing") ? 9.5 : 12;
+    this.fontSize = isPrinting() ? 9.5 : 12;
     this.root = svg("svg", { "font-family": FONT, "font-size": this.fontSize, role: "img" });
     this.layer = this.root;
-    /** The dots that stand for events, to point at. */
+    /** The dots that stand for events, to point at.
+     * @type {Dot[]} */
     this.targets = [];
+    /** @type {{ dots: Dot[], opacity: number } | null} */
     this.crowd = null;
   }
 
+  /**
+   * @param {string} d
+   * @param {Attributes} style
+   */
   path(d, style) {
     return this.layer.appendChild(svg("path", { d, ...style }));
   }
 
+  /**
+   * @param {number} x
+   * @param {number} y
+   * @param {string} text
+   * @param {TextStyle} [style]
+   */
   text(x, y, text, { anchor = "start", colour = ink.muted, turn = 0, ...more } = {}) {
     const transform = turn ? `rotate(${turn} ${tenth(x)} ${tenth(y)})` : null;
     const style = {
@@ -71,7 +104,13 @@ class Sheet {
     this.layer.append(svg("text", { ...style, ...more }, text));
   }
 
-  /** Text with a rim of the background, to stand over lines and dots. */
+  /**
+   * Text with a rim of the background, to stand over lines and dots.
+   * @param {number} x
+   * @param {number} y
+   * @param {string} text
+   * @param {TextStyle} [style]
+   */
   label(x, y, text, style = {}) {
     const rim = {
       stroke: ink.card,
@@ -82,12 +121,17 @@ class Sheet {
     this.text(x, y, text, { "font-size": this.fontSize - 1, ...rim, ...style });
   }
 
+  /** @param {string} text */
   textWidth(text) {
     ruler.font = `${this.fontSize}px ${FONT}`;
     return ruler.measureText(text).width;
   }
 
-  /** Calls `draw` with everything cut to the outline `d`. */
+  /**
+   * Calls `draw` with everything cut to the outline `d`.
+   * @param {string} d
+   * @param {() => void} draw
+   */
   clipped(d, draw) {
     const [id, outer] = [`clip${clipCount++}`, this.layer];
     outer.append(svg("clipPath", { id }, svg("path", { d })));
@@ -96,7 +140,11 @@ class Sheet {
     this.layer = outer;
   }
 
-  /** Draws {x, y, r, colour, index} dots in order. Those that are `blast` become stars. */
+  /**
+   * Draws {x, y, r, colour, index} dots in order. Those that are `blast` become stars.
+   * @param {Dot[]} dots
+   * @param {number} [opacity]
+   */
   dots(dots, opacity = 0.8) {
     this.targets = this.targets.concat(dots);
     const round = dots.filter((dot) => !dot.blast);
@@ -114,14 +162,20 @@ class Sheet {
       this.path(stars.join(""), { fill: ink.red, stroke: ink.card, "stroke-width": 0.8 });
   }
 
-  /** Rows of [text, colour, shape] keys from `top`; returns the height below them. */
+  /**
+   * Rows of [text, colour, shape] keys from `top`; returns the height below them.
+   * @param {Keys} keys
+   * @param {number} [top]
+   * @param {number} [left]
+   */
   legend(keys, top = 0, left = 2) {
     let [x, y] = [left, top + 9];
-    for (const [text, colour, shape, radius = 4] of keys.filter(Boolean)) {
+    for (const [text, colour, shape, radius = 4] of keys.filter((key) => !!key)) {
       const room = 2 * Math.max(radius, 7) + 6;
       if (x > left && x + room + this.textWidth(text) > this.width)
         [x, y] = [left, y + this.fontSize + 7];
       const middle = x + room / 2 - 3;
+      /** @type {Record<string, () => void>} */
       const shapes = {
         line: () => this.path(`M${x} ${y}h14`, stroke(colour, 2)),
         dashed: () =>
@@ -147,12 +201,12 @@ class Sheet {
     const { width, height } = this;
     fill(this.root, { width, height, viewBox: `0 0 ${width} ${height}` }, []);
     if (!this.crowd) return [this.root];
-    const density = document.documentElement.classList.contains("printing") ? 3 : devicePixelRatio;
+    const density = isPrinting() ? 2 : devicePixelRatio;
     const canvas = html("canvas", {
       width: Math.round(width * density),
       height: Math.round(height * density),
     });
-    const pen = canvas.getContext("2d");
+    const pen = penOf(canvas);
     pen.scale(density, density);
     pen.globalAlpha = this.crowd.opacity;
     let current = null;
@@ -162,6 +216,10 @@ class Sheet {
       pen.arc(x, y, r, 0, 2 * Math.PI);
       pen.fill();
     }
+    if (!isPrinting()) return [canvas, this.root];
+    const image = pen.getImageData(0, 0, canvas.width, canvas.height);
+    pen.reset();
+    pen.putImageData(image, 0, 0);
     return [canvas, this.root];
   }
 }
