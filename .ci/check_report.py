@@ -230,8 +230,8 @@ def check_large(tab: Tab, work: Path) -> None:
     assert tab.value("every('main i, main u').length") == 0
     for title in ("Plan", "3-D view", "Section looking west", "Around it: plan"):
         assert tab.value(f"figureOf('{title}').box.querySelectorAll('.plan').length") == 1, title
-    # 10^(0.75 · 3.27 − 1.2 log10 352 − 1) m/s, as the workplace lies within the source's radius of 352 m.
-    tab.shows("#large", "level50east and above", f"{WORKPLACE}250north", f"{WORKPLACE}25025 (")
+    # 10^(0.75 · 3.27 − 1.2 log10 250 − 1) m/s is 37 mm/s.
+    tab.shows("#large", "level50east and above", f"{WORKPLACE}250north", f"{WORKPLACE}25037 (")
     pdf = tab.pdf()
     assert len(pdf) < 8e6, len(pdf)
     tab.value("window.print = () => {}")

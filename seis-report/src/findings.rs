@@ -8,7 +8,7 @@ use crate::headline::{self, is_pressing, named, sentence};
 use crate::health::Sensors;
 use crate::mechanisms::SourceType;
 use crate::words::{
-    clock, counted, duration, fixed, list, percent, place, rough, sentences, whole,
+    clock, counted, duration, fixed, list, paragraphs, percent, place, rough, sentences, whole,
 };
 use crate::{hazard, status};
 
@@ -60,9 +60,10 @@ pub fn all(folder: &Folder, sensors: &Sensors) -> Vec<Finding> {
 fn raised_areas(folder: &Folder) -> Option<String> {
     let open = folder.area_responses().into_iter().filter_map(|(name, responses)| {
         let response = responses.headline().filter(|it| it.ongoing && is_pressing(it))?;
-        Some(format!("In {name}: {}", sentence(response, folder.scale())))
+        let after = sentence(response, folder.scale()).replacen("After", "after", 1);
+        Some(format!("In {name}, {after}"))
     });
-    sentences(open.map(Some))
+    paragraphs(open.map(Some))
 }
 
 /// The large events that the selection left out.

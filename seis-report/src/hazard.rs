@@ -80,10 +80,12 @@ pub fn finding(summary: &HazardSummary) -> Option<String> {
         (Some(forecast), _) => {
             let it = forecast.probability;
             let [value, low, high] = [it.value, it.low, it.high].map(chance);
-            format!(
-                "In {} the chance of {question} is {value} (90% interval: {low} to {high}).",
-                area_name(&mine.area)
-            )
+            let interval = if low == high {
+                String::new()
+            } else {
+                format!(" (90% interval: {low} to {high})")
+            };
+            format!("In {} the chance of {question} is {value}{interval}.", area_name(&mine.area))
         }
         (None, reason) => {
             format!(

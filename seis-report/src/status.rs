@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use crate::encode::{Short, places};
 use crate::headline::{CAUTION, hours, named};
-use crate::words::{area_name, clock, counted, list, rough, sentences};
+use crate::words::{area_name, clock, counted, list, paragraphs, rough, sentences};
 
 /// The areas that are named with their reasons; the table has the rest.
 const MOST_NAMED: usize = 4;
@@ -90,6 +90,6 @@ pub fn finding(summary: &StatusSummary) -> Option<String> {
     let own_rules = summary.histories.iter().any(|history| history.rule != first.rule);
     let own_rules = own_rules.then(|| "Some areas have rules of their own.".to_owned());
     let when = Some(format!("This is the status at {} UTC.", clock(first.latest.time)));
-    let rest = [more, quiet, Some(first.rule.clone()), own_rules, Some(CAUTION.into())];
-    sentences([when].into_iter().chain(each).chain(rest))
+    let rule = sentences([Some(first.rule.clone()), own_rules, Some(CAUTION.into())]);
+    paragraphs([when].into_iter().chain(each).chain([more, quiet, rule]))
 }

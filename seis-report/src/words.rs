@@ -85,6 +85,12 @@ pub fn area_name(name: &str) -> &str {
     if name == Area::WHOLE_MINE { "the whole mine" } else { name }
 }
 
+/// The paragraphs that there are, one a line.
+pub fn paragraphs(parts: impl IntoIterator<Item = Option<String>>) -> Option<String> {
+    let parts: Vec<_> = parts.into_iter().flatten().collect();
+    (!parts.is_empty()).then(|| parts.join("\n"))
+}
+
 /// The sentences that there are, as one text.
 pub fn sentences(parts: impl IntoIterator<Item = Option<String>>) -> Option<String> {
     let parts: Vec<_> = parts.into_iter().flatten().collect();

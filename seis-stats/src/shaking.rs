@@ -8,9 +8,9 @@ use seis_core::Invalid;
 use crate::error::non_negative;
 use crate::normal;
 
-/// A typical stress drop of mining events. It sets the source radius, within which shaking is
-/// taken to grow no further.
-const STRESS_DROP_PA: f64 = 1e6;
+/// It sets the source radius, within which shaking is taken to grow no further. Few mining events
+/// have more, so the radius errs small and the shaking high.
+const STRESS_DROP_PA: f64 = 1e7;
 /// The step of the sum over magnitudes, and how far above completeness it runs.
 const MAGNITUDE_STEP: f64 = 0.02;
 const MAGNITUDE_REACH: f64 = 8.0;
@@ -25,7 +25,7 @@ seis_core::checked_serde! {
     /// A site's relation for peak particle velocity: log₁₀ v = a Mw − b log₁₀ R + c, with v in m/s
     /// and R in m. `PeakDecay` in `seis-source` fits one.
     ///
-    /// Nearer than the source's radius, r = (7 M0 / 16 Δσ)^⅓ with Δσ = 1 MPa (Brune 1970), the
+    /// Nearer than the source's radius, r = (7 M0 / 16 Δσ)^⅓ with Δσ = 10 MPa (Brune 1970), the
     /// velocity is that at r. The relation is for solid rock: the wall of an opening shakes harder.
     #[derive(Debug, Clone, Copy, PartialEq)]
     #[non_exhaustive]
@@ -58,7 +58,8 @@ pub struct PeakVelocity {
     pub low_m_s: f64,
     /// Its upper end.
     pub high_m_s: f64,
-    /// Whether the magnitude or the distance lies outside what the relation was fitted to.
+    /// Whether the magnitude or the distance lies outside what the relation was fitted to, or the
+    /// place within the source.
     pub extrapolated: bool,
 }
 
@@ -221,7 +222,7 @@ impl GroundMotion {
         let log_radius = (1.5 * mw + 9.1 + (7.0 / (16.0 * STRESS_DROP_PA)).log10()) / 3.0;
         let log_distance = distance_m.max(NEAREST_M).log10().max(log_radius);
         let ranges = [self.mw_range, self.range_m.map(|range| range.map(f64::log10))];
-        let (mut variance, mut extrapolated) = (self.log_sigma.powi(2), false);
+        let (mut variance, mut extrapolated) = (self.log_sigma.powi(2), log_distance <= log_radius);
         for ((range, value), sigma) in ranges.iter().zip([mw, log_distance]).zip(self.slope_sigmas)
         {
             if let Some([least, most]) = *range {

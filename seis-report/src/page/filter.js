@@ -142,7 +142,7 @@ function addFilter() {
     const words = `${data.scale} ${brief(from)} or more`;
     narrow("size", known(from) ? { words, keeps: (n) => valueOf("magnitude", n) >= from } : null);
   });
-  const search = html("input", { type: "search", placeholder: "Any text in the table" });
+  const search = html("input", { type: "search", placeholder: "Text in the table" });
   search.addEventListener("input", () => {
     const [text, wanted] = [search.value.trim(), searchable(search.value.trim())];
     narrow(

@@ -3,7 +3,7 @@
 /** The map shows the events of this long after it. */
 const AFTERMATH_S = 86400;
 
-/** @type {(sheet: Sheet, event: LargeEvent, across: number, upward: number) => void} */
+/** @type {(sheet: Sheet, event: LargeEvent, across: number, upward: number) => string} */
 function drawSurroundings(sheet, event, across, upward) {
   const time = secondsOf(event.time);
   const after = everyEvent.filter(
@@ -46,6 +46,7 @@ function drawSurroundings(sheet, event, across, upward) {
     ],
     sheet.height + 2,
   );
+  return upward === 2 ? "All is shown, however far in front or behind." : "";
 }
 
 /** @type {(grid: HTMLElement, row: number) => Figure | HTMLElement} */

@@ -39,9 +39,9 @@ function edgesOf({ vertices, faces }) {
 
 /**
  * Draws a surface's outline and sharp edges, over a tint of the area that it covers.
- * @type {(sheet: Sheet, project: Projection, surface: Surface, tint: Attributes | null, line: Attributes) => void}
+ * @type {(sheet: Sheet, project: Projection, surface: Surface, tint: Attributes | null, strokes: Attributes[]) => void}
  */
-function drawSurface(sheet, project, surface, tint, line) {
+function drawSurface(sheet, project, surface, tint, strokes) {
   surface.edges ??= edgesOf(surface);
   const flat = surface.vertices.map(project);
   /** @type {(a: number, b: number, c: number) => number} */
@@ -56,7 +56,7 @@ function drawSurface(sheet, project, surface, tint, line) {
     .filter(({ a, b, far, sharp }) => sharp || side(a, b, far[0]) * side(a, b, far[1]) >= 0)
     .map(({ a, b }) => polyline([flat[a], flat[b]]));
   if (tint) sheet.path(faces.join(""), tint);
-  sheet.path(lines.join(""), line);
+  for (const style of strokes) sheet.path(lines.join(""), style);
 }
 
 /**
@@ -64,23 +64,35 @@ function drawSurface(sheet, project, surface, tint, line) {
  * @type {(sheet: Sheet, project: Projection, fromAbove: boolean, tinted?: boolean) => void}
  */
 function drawMine(sheet, project, fromAbove, tinted = true) {
+  // Over a map in colour, a pale rim keeps the lines in sight.
+  /** @type {(line: Attributes) => Attributes[]} */
+  const rimmed = (line) =>
+    tinted ? [line] : [stroke(ink.card, 2.6, { "stroke-opacity": 0.7 }), line];
   for (const body of data.bodies) {
     const [colour, strength] = body.kind === "rock" ? [ink.amber, 0.55] : [ink.grey, 0.9];
     const tint = tinted ? solid(colour, body.kind === "rock" ? 0.1 : 0.2) : null;
-    drawSurface(sheet, project, body, tint, stroke(colour, 0.9, { "stroke-opacity": strength }));
+    drawSurface(
+      sheet,
+      project,
+      body,
+      tint,
+      rimmed(stroke(colour, 0.9, { "stroke-opacity": strength })),
+    );
   }
-  for (const { lines } of data.plans.filter(({ flat }) => fromAbove || !flat))
-    sheet.path(lines.map((line) => polyline(line.map(project))).join(""), {
-      ...stroke(ink.grey, 0.8),
-      class: "plan",
-    });
+  for (const { lines } of data.plans.filter(({ flat }) => fromAbove || !flat)) {
+    const d = lines.map((line) => polyline(line.map(project))).join("");
+    for (const style of rimmed(
+      stroke(ink.muted, 0.9, { "stroke-linecap": "round", class: "plan" }),
+    ))
+      sheet.path(d, style);
+  }
   for (const { surface, workplace } of data.areas)
     drawSurface(
       sheet,
       project,
       surface,
       null,
-      stroke(workplace ? ink.green : ink.purple, 1.1, DASHED),
+      rimmed(stroke(workplace ? ink.green : ink.purple, 1.1, DASHED)),
     );
 }
 
@@ -120,7 +132,7 @@ function mineKeys() {
   return [
     has("void") && ["Stope", ink.grey, "area"],
     has("rock") && ["Other rock", ink.amber, "area"],
-    (has("plan") || data.plans.length > 0) && ["Mine plan", ink.grey, "line"],
+    (has("plan") || data.plans.length > 0) && ["Mine plan", ink.muted, "line"],
     data.areas.some((area) => area.workplace) && ["Workplace", ink.green, "dashed"],
     data.areas.some((area) => !area.workplace) && ["Area", ink.purple, "dashed"],
   ];

@@ -21,16 +21,13 @@ function drawReach(sheet, reach, frame, point, across, upward) {
     smallestAt(reach, working, at),
   );
   // The scale is that of the whole array, so that a loss shows as a change of colour.
-  const best = Math.min(
-    ...reach.sensors
-      .map(({ position }) => position)
-      .concat([frame.centre])
-      .map((at) => smallestAt(reach, reach.sensors, at)),
+  const samples = range(125).map((n) =>
+    frame.centre.map(
+      (middle, axis) => middle + frame.sides[axis] * ((Math.floor(n / 5 ** axis) % 5) / 4 - 0.5),
+    ),
   );
-  const scale = linearScale(
-    [best - 0.1, best + Math.max(1, 0.7 * reach.per_decade)],
-    `Smallest ${data.scale}`,
-  );
+  const [best, worst] = extent(samples.map((at) => smallestAt(reach, reach.sensors, at)));
+  const scale = linearScale([best - 0.02, worst + 0.15], `Smallest ${data.scale}`);
   map.axes.inside(() => {
     drawCells(sheet, cells, side, scale);
     drawMine(sheet, map.project, upward === 1, false);

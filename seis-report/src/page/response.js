@@ -103,7 +103,7 @@ function responseFacts(response) {
     html("header", {}, html("h3", {}, triggerName(response))),
     facts([
       ["Time (UTC)", trigger && clock(secondsOf(trigger.time))],
-      ["Outcome", response.outcome],
+      ["Outcome", trigger ? response.outcome : `${response.outcome}, on average`],
       [
         "Time to background",
         recovery && `${hoursText(recovery.time)} (${intervalText(recovery)})`,
@@ -147,7 +147,7 @@ function addResponses() {
     textColumn("Interval", ({ recovery }) => recovery && intervalText(recovery)),
     textColumn(
       "Outcome",
-      ({ outcome }) => outcome,
+      ({ outcome, trigger }) => (trigger ? outcome : `${outcome}, on average`),
       ({ pressing }) => pressing && "bad",
     ),
   ];

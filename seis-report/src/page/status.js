@@ -51,7 +51,7 @@ function drawStatusMap(sheet, frame, across, upward) {
   axes.inside(() => {
     for (const { area, state: name } of data.status) {
       const surface = data.areas.find((each) => each.name === area)?.surface;
-      if (surface) drawSurface(sheet, project, surface, solid(stateInk(name), 0.3), stroke("none"));
+      if (surface) drawSurface(sheet, project, surface, solid(stateInk(name), 0.3), []);
     }
     drawMine(sheet, project, upward === 1);
     for (const { centre, exclusion_radius_m: radius } of data.status) {

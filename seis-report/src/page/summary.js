@@ -58,12 +58,16 @@ function answerTiles() {
     if (!found.length) continue;
     const names = found.slice(0, 4).map((status) => areaName(status.area));
     const more = found.length > names.length ? ` and ${found.length - names.length} more` : "";
+    const causes = [...new Set(found.flatMap(({ cause }) => cause ?? []))];
+    const after = causes.length
+      ? `; after ${causes[0]}${causes.length > 1 ? " and others" : ""}`
+      : "";
     const name = `Status at ${clock(secondsOf(found[0].time), 16)}`;
     tiles.push(
       tile(
         name,
         STATE_NAMES[answer],
-        names.join(", ") + more,
+        names.join(", ") + more + after,
         answer === "background" ? "" : "urgent",
       ),
     );
@@ -81,7 +85,8 @@ function answerTiles() {
   }
   const chance = hazard?.areas[0]?.forecast?.probability;
   if (hazard && chance) {
-    const below = `${chanceText(chance.low)} to ${chanceText(chance.high)}; whole mine`;
+    const ends = new Set([chance.low, chance.high].map(chanceText));
+    const below = `in the whole mine${ends.size > 1 ? `; ${[...ends].join(" to ")}` : ""}`;
     tiles.push(tile(`Chance of ${hazardQuestion(hazard)}`, chanceText(chance.value), below));
   }
   return tiles;

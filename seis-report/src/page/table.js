@@ -173,6 +173,7 @@ const estimateColumn = (head, value, show) =>
     (row) => value(row)?.value,
     (number, row) => {
       const { low, high } = value(row) ?? {};
+      if (show(low) === show(high)) return show(number);
       return `${show(number)} (${show(low)} ${known(high) ? `to ${show(high)}` : "or more"})`;
     },
   );

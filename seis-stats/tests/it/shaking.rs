@@ -18,10 +18,11 @@ fn one_peak_follows_the_relation_and_stops_growing_inside_the_source() {
     let peak = relation().peak(2.0, 1000.0).unwrap();
     assert_relative_eq!(peak.median_m_s, 10f64.powf(1.5 - 3.6 - 1.0), max_relative = 1e-12);
     assert_relative_eq!(peak.high_m_s / peak.median_m_s, 3.115, max_relative = 1e-3);
-    // Mw 2 is 1.26e12 N m, which at 1 MPa breaks a circle of 82 m.
-    let [inside, at_the_edge] = [0.0, 81.97].map(|m| relation().peak(2.0, m).unwrap().median_m_s);
+    // Mw 2 is 1.26e12 N m, which at 10 MPa breaks a circle of 38 m.
+    let [inside, at_the_edge] = [0.0, 38.05].map(|m| relation().peak(2.0, m).unwrap().median_m_s);
     assert_relative_eq!(inside, at_the_edge, max_relative = 1e-3);
-    assert!(relation().peak(2.0, 100.0).unwrap().median_m_s < 0.8 * inside);
+    assert!(relation().peak(2.0, 50.0).unwrap().median_m_s < 0.8 * inside);
+    assert!(relation().peak(2.0, 30.0).unwrap().extrapolated && !peak.extrapolated);
 }
 
 #[test]
