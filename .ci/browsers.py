@@ -1,6 +1,7 @@
 """One way to drive Debian's Chromium and Firefox, so that the same checks run in both."""
 
 import base64
+import gc
 import json
 import shutil
 import socket
@@ -12,7 +13,6 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from marionette_driver.keys import Keys
 from marionette_driver.marionette import Marionette
 from playwright.sync_api import Page, sync_playwright
 
@@ -146,7 +146,9 @@ class Firefox(Tab):
         self.reached(element).click()
 
     def fill(self, element: str, text: str) -> None:
-        self.reached(element).send_keys(Keys.CONTROL, "a", Keys.NULL, text or Keys.BACK_SPACE)
+        found = self.reached(element)
+        found.clear()
+        found.send_keys(text)
 
     def pdf(self) -> bytes:
         # The client has no method for this command of WebDriver's.
@@ -176,3 +178,6 @@ def firefox(workspace: Path) -> Iterator[Firefox]:
         yield Firefox(client)
     finally:
         client.cleanup()
+        # Its profile complains if it is not collected until Python exits.
+        client.instance = None
+        gc.collect()

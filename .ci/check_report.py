@@ -128,8 +128,8 @@ def check_processed(tab: Tab, out: Path) -> None:
     for title in ("Spectra", "Error ellipse", "Event rate", "Energy against moment", "Reach: plan"):
         assert tab.value(f"figureOf('{title}').box.querySelectorAll('path').length") > 2, title
 
-    third = "every('#catalogue tbody tr')[2]"
-    name = tab.value(f"{third}.cells[0].textContent")
+    third = "every('#catalogue tbody tr')[2].cells[0]"
+    name = tab.value(f"{third}.textContent")
     tab.click(third)
     tab.shows("#event h3", name)
     tab.click("named('#catalogue button', 'East (m)')")

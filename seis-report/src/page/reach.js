@@ -86,7 +86,7 @@ function addReach(reach) {
     "",
     html("div", { class: "controls" }, "Working:", switches),
     remark(
-      `An event counts as detected when ${reach.needed} sensors each see its P wave clearly nine times in ten. This is learned from the picks of ${counted(reach.events, "event")}, in the noise of that time. Sensors that had stopped recording by the end start as down.`,
+      `An event counts as detected when ${reach.needed} sensors see its P wave clearly; smaller ones are often found too. This is learned from the picks of ${counted(reach.events, "event")}, in the noise of that time. Sensors that had stopped recording by the end start as down.`,
     ),
   );
 }

@@ -86,7 +86,8 @@ fn values_that_mean_nothing_are_refused() {
     assert!(relation().exceedance(&[sources], 0.0).is_err());
 }
 
-/// The corners of a 400 m cube. Sensor `n` has the level 4.5 − 0.05 n, with a = 1, b = 1.3 and σ = 0.25.
+/// The corners of a 400 m cube. Sensor `n` has the level 4.5 − 0.05 n, with a = 1, b = 1.3 and σ = 0.25,
+/// of which each event's picks share 0.15.
 fn array_and_events(count: usize) -> (SensorArray, Vec<Event>) {
     let corner =
         |n: usize| Point::from([1, 2, 4].map(|bit| if n & bit == 0 { -200.0 } else { 200.0 }));
@@ -99,11 +100,12 @@ fn array_and_events(count: usize) -> (SensorArray, Vec<Event>) {
         let mw = -1.5 - rng.uniform(0.0, 1.0).log10();
         let mut event = Event::new(Origin::new(Time::EPOCH, place));
         event.source.mw = Mw::new(mw).ok();
+        let shared = 0.15 * rng.normal();
         for (sensor, n) in sensors.iter().zip(0..) {
             let median =
                 4.5 - 0.05 * f64::from(n) + mw - 1.3 * sensor.position.distance(place).log10();
             let mut pick = Pick::new(sensor.id.clone(), Phase::P, Time::EPOCH);
-            pick.snr = Some(10f64.powf(median + 0.25 * rng.normal()));
+            pick.snr = Some(10f64.powf(median + shared + 0.2 * rng.normal()));
             event.picks.extend((pick.snr > Some(4.0)).then_some(pick));
         }
         event
@@ -121,8 +123,9 @@ fn reach_is_that_of_the_array_though_most_signals_go_unseen() {
     assert_relative_eq!(reach.magnitude, 1.0, epsilon = 0.03);
     assert_relative_eq!(reach.distance, 1.3, epsilon = 0.08);
     assert_relative_eq!(reach.log_sigma, 0.25, epsilon = 0.01);
+    assert_relative_eq!(reach.event_log_sigma, 0.15, epsilon = 0.015);
     // All are 346 m from the centre, so the fifth best decides.
-    let truth = |n: f64| 5f64.log10() + 1.2816 * 0.25 + 1.3 * 346.4f64.log10() - (4.5 - 0.05 * n);
+    let truth = |n: f64| 5f64.log10() + 1.2816 * 0.15 + 1.3 * 346.4f64.log10() - (4.5 - 0.05 * n);
     let at_centre = |first| reach.smallest_at(Point::default(), |sensor| sensor >= first);
     assert_relative_eq!(at_centre(0).unwrap(), truth(4.0), epsilon = 0.05);
     assert_relative_eq!(at_centre(3).unwrap(), truth(7.0), epsilon = 0.05);
