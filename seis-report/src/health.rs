@@ -16,6 +16,9 @@ use crate::words::{counted, list, sentences};
 const ENOUGH_PCT: f64 = 95.0;
 /// With this many events, a sensor that has no pick at all is named as a problem.
 const MANY_EVENTS: usize = 10;
+/// The faults that a sensor with any number of channels can be tested for.
+const BASIC_TESTS: [FaultKind; 4] =
+    [FaultKind::Polarity, FaultKind::Gain, FaultKind::Clock, FaultKind::Position];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, serde::Serialize)]
 #[serde(rename_all = "snake_case")]
@@ -26,7 +29,9 @@ enum State {
     Corrected,
     #[default]
     NotTested,
-    /// It lost no data, passed a test, and failed none.
+    /// It lost no data and failed no test, but passed only some of [`BASIC_TESTS`].
+    PartlyTested,
+    /// It passed them all.
     Good,
 }
 
@@ -40,7 +45,6 @@ pub struct SensorRow {
     state: State,
     problems: Vec<String>,
     passed: Vec<FaultKind>,
-    untested: Vec<FaultKind>,
     /// What happened to its channels without being a fault, such as clipping.
     remarks: BTreeSet<String>,
     available_pct: Option<f64>,
@@ -124,7 +128,8 @@ impl<'a> Sensors<'a> {
             Some(each.collect::<Vec<_>>()).filter(|names| !names.is_empty()).map(|it| list(it, 6))
         };
         let all = counted(self.rows.len(), "sensor");
-        let everywhere = |kind: &&FaultKind| with(State::Good).all(|it| it.passed.contains(kind));
+        let passing = || with(State::Good).chain(with(State::PartlyTested));
+        let everywhere = |kind: &&FaultKind| passing().all(|it| it.passed.contains(kind));
         let tests: Vec<_> =
             FaultKind::ALL.iter().filter(everywhere).map(|it| it.to_string()).collect();
         let tests = if tests.is_empty() {
@@ -132,7 +137,7 @@ impl<'a> Sensors<'a> {
         } else {
             format!("of {}", list(tests, usize::MAX))
         };
-        let [good, untested] = [State::Good, State::NotTested].map(|state| with(state).count());
+        let [good, untested] = [passing().count(), with(State::NotTested).count()];
         sentences([
             named(State::Faulty).map(|names| format!("Look at {names}.")),
             named(State::Corrected)
@@ -182,15 +187,14 @@ impl SensorRow {
                 self.problems.push(format!("{kind} corrected"));
             } else if with(Verdict::Passed).next().is_some() {
                 self.passed.push(kind);
-            } else {
-                self.untested.push(kind);
             }
         }
         self.state = match (self.problems.is_empty(), self.passed.is_empty()) {
             _ if faulty => State::Faulty,
             (false, _) => State::Corrected,
             (true, true) => State::NotTested,
-            (true, false) => State::Good,
+            _ if BASIC_TESTS.iter().all(|kind| self.passed.contains(kind)) => State::Good,
+            _ => State::PartlyTested,
         };
     }
 

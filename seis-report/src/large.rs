@@ -102,7 +102,7 @@ pub fn no_shaking(folder: &Folder) -> Option<&'static str> {
     if !folder.areas().iter().any(|area| area.is_workplace()) {
         return Some("No area is declared as a workplace.");
     }
-    let none = "The site's ground-motion relation is not known: ground_motion.csv is missing, or holds none.";
+    let none = "The site's ground-motion relation is not known: sizing the catalogue with seis source fits one, as ground_motion.csv.";
     folder.surroundings.ground_motion.is_none().then_some(none)
 }
 

@@ -107,6 +107,8 @@ fn only_a_sensor_that_was_tested_is_called_sound() {
         "Look at B (polarity fault). These results allow for the faults of D (gain corrected). \
          Of 4 sensors, 1 passed the tests of clock. Not tested for faults: 1 of 4 sensors."
     );
+    let page = fs::read_to_string(&report.path).unwrap();
+    assert!(page.contains(r#""state":"partly_tested""#) && !page.contains(r#""state":"good""#));
     assert!(report.findings[0].urgent && report.findings[0].text == "Errors are too small.");
 }
 

@@ -454,10 +454,9 @@ interface Sensor {
   label: string;
   position: Point | null;
   channels: string[];
-  state: "faulty" | "corrected" | "not_tested" | "good";
+  state: "faulty" | "corrected" | "not_tested" | "partly_tested" | "good";
   problems: string[];
   passed: string[];
-  untested: string[];
   remarks: string[];
   available_pct: Maybe;
   picks: number;

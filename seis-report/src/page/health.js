@@ -1,12 +1,18 @@
 // The health of the sensors, and what was left out and why.
 
 /** The most pressing first. */
-const SENSOR_STATES = /** @type {const} */ (["faulty", "corrected", "not_tested", "good"]);
+const SENSOR_STATES = /** @type {const} */ ([
+  "faulty",
+  "corrected",
+  "not_tested",
+  "partly_tested",
+  "good",
+]);
 
 /** @type {(sensor: Sensor) => string} */
 function sensorState({ state: name, problems }) {
   if (problems.length) return problems.join("; ");
-  return name === "good" ? "Good" : "Not tested";
+  return name === "good" ? "Good" : name === "partly_tested" ? "Partly tested" : "Not tested";
 }
 
 /** @type {() => void} */
@@ -28,15 +34,18 @@ function addSensors() {
   if (data.faults.length) new Table(card(grid, "Faults", ""), faults, data.faults);
 
   const milliseconds = (/** @type {number} */ value) => fixed(value * 1000, 2);
-  const tones = { faulty: "bad", corrected: "", not_tested: "muted", good: "good" };
+  const tones = {
+    faulty: "bad",
+    corrected: "",
+    not_tested: "muted",
+    partly_tested: "",
+    good: "good",
+  };
   /** @type {Column<Sensor>[]} */
   const columns = [
     textColumn("Sensor", (sensor) => sensor.name),
     proseColumn("State", sensorState, (sensor) => tones[sensor.state]),
     proseColumn("Tests passed", (sensor) => sensor.passed.join(", ")),
-    proseColumn("Not tested for", (sensor) =>
-      sensor.state === "not_tested" && !sensor.passed.length ? "" : sensor.untested.join(", "),
-    ),
     textColumn("Channels", (sensor) => sensor.channels.join(" ")),
     proseColumn("At times", (sensor) =>
       sensor.remarks.filter((word) => !sensor.problems.includes(word)).join(", "),
@@ -55,7 +64,7 @@ function addSensors() {
   new Table(box, columns, rows, { page: 24 });
   box.append(
     remark(
-      "Good means that a sensor recorded, and passed the tests listed; it says nothing of the others. A residual that stays to one side points to a wrong position, a wrong clock, or rock unlike the model.",
+      "Good means that a sensor recorded, failed no test, and passed at least those of polarity, gain, clock and position. A fault that it was not tested for may still be there. A residual that stays to one side points to a wrong position, a wrong clock, or rock unlike the model.",
     ),
   );
 }

@@ -66,7 +66,12 @@ function addLargeMechanism(grid, row) {
   const guide = known(ratio)
     ? ` Its Es/Ep of ${fixed(ratio, 1)} suggests ${guess}, as a rough guide.`
     : "";
-  return card(grid, "Mechanism", "third", remark(`It has no moment tensor.${guide}`));
+  return card(
+    grid,
+    "Mechanism",
+    "third",
+    remark(`These results hold no moment tensor of it.${guide}`),
+  );
 }
 
 /** @type {(grid: HTMLElement, event: LargeEvent) => Figure | HTMLElement} */

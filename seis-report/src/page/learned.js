@@ -77,7 +77,7 @@ function addLearned({ notes, shots, rms_before_s: before, rms_after_s: after, sp
     grid,
     "In words",
     shots.length ? "half" : "",
-    notes.map((note) => html("p", {}, note)),
+    notes.map((note) => html("p", {}, note.endsWith(".") ? note : `${note}.`)),
     residuals,
   );
   if (!shots.length) return;

@@ -45,11 +45,11 @@ function drawReach(sheet, reach, frame, point, across, upward) {
   );
   const down = reach.sensors.filter((sensor) => sensor.down).map(({ name }) => name);
   const [now, full] = [working, reach.sensors].map((sensors) =>
-    magnitudeText(smallestAt(reach, sensors, point)),
+    fixed(smallestAt(reach, sensors, point), 2),
   );
   if (!now) return `Fewer than ${reach.needed} sensors work, so nothing is detected.`;
   const loss = down.length ? ` without ${down.join(", ")}, and ${full} with all sensors` : "";
-  return `${sliceText(point, across, upward)} Where the slices meet it is ${now}${loss}.`;
+  return `${sliceText(point, across, upward)} Where the slices meet it is ${data.scale} ${now}${loss}.`;
 }
 
 /** @type {(reach: Reach) => void} */

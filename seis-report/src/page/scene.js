@@ -19,6 +19,7 @@ watch(["shown"], () => {
  */
 function drawScene(sheet, project, fromAbove, contains, hasty) {
   drawMine(sheet, project, fromAbove);
+  labelAreas(sheet, project);
   const colour = colouring();
   const indices = hasty ? orderedShown.slice(-4000) : orderedShown;
   const dots = [];
@@ -44,7 +45,6 @@ function drawScene(sheet, project, fromAbove, contains, hasty) {
     drawSensor(sheet, [x, y], name);
     if (view.names) sheet.label(x + 7, y, label);
   }
-  labelAreas(sheet, project);
   return indices.length - dots.length;
 }
 

@@ -80,7 +80,7 @@ impl ArrayReach {
         match results.iter().rfind(complete) {
             Some(folder) => match Self::of_results(folder, period, scale, down) {
                 Err(error) if down.is_empty() => {
-                    let message = format!("there is no map of the array's reach: {error}");
+                    let message = format!("reach.csv is left empty: {error}");
                     notes.push(Note::new(folder.join(PICKS), None, message));
                     Ok(None)
                 }

@@ -118,7 +118,7 @@ impl Forecast<'_> {
         folder: &ResultsFolder,
     ) -> Result<ShakingSummary, Error> {
         let usable = match relation {
-            None => Err("the site's ground-motion relation is not known; give the ground_motion.csv that sizing writes".to_owned()),
+            None => Err("the site's ground-motion relation is not known; give the ground_motion.csv that `seis source` writes".to_owned()),
             Some(_) if self.scale != MagnitudeScale::Mw => {
                 Err(format!("the ground-motion relation takes Mw, and these magnitudes are {}", self.scale))
             }
