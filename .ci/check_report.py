@@ -141,6 +141,10 @@ def check_processed(tab: Tab, out: Path) -> None:
     tab.fill("field('Find')", " ".join(cells[1:7]).replace("−", "-"))
     tab.shows("nav .filtered", "This leaves 1 of")
     tab.shows("#catalogue tbody", eastmost)
+    tab.fill("field('From')", "2999-01")
+    tab.shows("nav .filtered", "This leaves 0 of")
+    tab.shows("#catalogue .pager", "Nothing matches")
+    assert "NaN" not in tab.value("one('main').innerHTML")
     tab.click("named('button', 'Clear')")
     assert tab.text("nav .filtered") == ""
     assert any("ml_converted" in event["flags"] for event in events)

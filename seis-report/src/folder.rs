@@ -6,10 +6,10 @@ use std::path::{Path, PathBuf};
 use seis::io::table::{Table, TableOptions};
 use seis::pipeline::{HazardSummary, Project, StatsSummary, StatusSummary};
 use seis::solve::median;
-use seis::stats::{MagnitudeScale, RockResponses, Statistics};
+use seis::stats::{MagnitudeScale, RecoveryTime, ResponseOutcome, RockResponses, Statistics};
 use seis::{Area, Bounds, ChannelId, Event, Point, Rejection, SensorCheck, SensorId, TimeSpan};
 use serde::Deserialize;
-use serde::de::DeserializeOwned;
+use serde::de::{DeserializeOwned, IgnoredAny};
 
 use crate::error::Error;
 use crate::notes::Notes;
@@ -189,7 +189,10 @@ fn read_catalogue(
     folder: &Path,
     notes: &mut Notes,
 ) -> Result<Option<(StatsSummary, Vec<Event>)>, Error> {
-    let stored = StatsSummary::read(folder);
+    let mut stored = StatsSummary::read(folder);
+    if let Ok(Some((summary, _))) = &mut stored {
+        doubt_if_unconfirmed(folder, &mut summary.statistics, notes);
+    }
     if !folder.join("events.csv").exists() {
         return Ok(stored?);
     }
@@ -203,6 +206,31 @@ fn read_catalogue(
     let computed = StatsSummary::of_results(folder)?;
     computed.iter().flat_map(|it| &it.0.notes).for_each(|note| notes.add(note.to_string()));
     Ok(computed)
+}
+
+/// The first release stored recoveries that no later data confirmed, and did not mark the responses
+/// that were open when the catalogue ended. Its statistics are known by a key that they lack.
+fn doubt_if_unconfirmed(folder: &Path, statistics: &mut Statistics, notes: &mut Notes) {
+    #[derive(Deserialize)]
+    struct Keys {
+        large_excluded: Option<IgnoredAny>,
+    }
+    let keys = seis::io::read_json::<Keys>(folder.join("statistics.json"));
+    if !keys.is_ok_and(|keys| keys.large_excluded.is_none()) {
+        return;
+    }
+    notes.add("These statistics are those of seis 0.1.0, which did not look for gaps in the data or for large events that the selection left out. Compute them again before relying on them.".into());
+    let RockResponses { each, stacks, .. } = &mut statistics.responses;
+    for response in each.iter_mut().chain(stacks) {
+        let followed_s = response.duration_h * 3600.0;
+        let end =
+            response.trigger.as_ref().map(|trigger| trigger.time.plus_seconds(followed_s + 1.0));
+        response.ongoing = end >= Some(statistics.span.end);
+        let outlasted = |it: RecoveryTime| it.latest.is_some_and(|it| it <= response.duration_h);
+        if response.recovery().is_some_and(|recovery| !outlasted(recovery)) {
+            response.outcome = ResponseOutcome::StillRaised;
+        }
+    }
 }
 
 /// What `read` makes of a table, if it is there and whole.

@@ -107,6 +107,8 @@ pub fn finding(responses: &RockResponses, scale: MagnitudeScale) -> Option<Strin
     let ended = || responses.each.iter().filter_map(|each| Some((each.recovery()?.time, each)));
     let slowest = ended().max_by(|a, b| a.0.total_cmp(&b.0));
     let usual = slowest.and_then(|(time, slowest)| match ended().count() {
+        // How soon others ended would only reassure, and says nothing of this one.
+        _ if is_pressing(first) => None,
         _ if slowest != first => Some(format!(
             "The slowest that was seen to end took {}, after {}.",
             hours(time),

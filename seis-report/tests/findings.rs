@@ -89,6 +89,21 @@ fn a_large_event_that_the_selection_drops_is_named() {
 }
 
 #[test]
+fn a_recovery_that_the_first_release_stored_unconfirmed_is_not_repeated() {
+    let (folder, out) = (catalogue(121.0, &[(120.0, 1.5, 500)]), tempfile::tempdir().unwrap());
+    pipeline::stats(folder.path(), out.path(), &StatsOptions::default(), &Silent).unwrap();
+    let path = out.path().join("statistics.json");
+    let stored = fs::read_to_string(&path).unwrap();
+    assert!(stored.contains("still_raised"));
+    let old = stored
+        .replace("large_excluded", "a")
+        .replace("ongoing", "b")
+        .replace("still_raised", "recovered");
+    fs::write(path, old).unwrap();
+    assert!(text(&report(out.path()), "Response").contains("counts as still raised"));
+}
+
+#[test]
 fn only_a_sensor_that_was_tested_is_called_sound() {
     let folder = catalogue(1.0, &[]);
     let channels = ["A", "B", "C", "D"].map(|station| format!(",{station},,Z,60,0,100\n")).concat();

@@ -73,23 +73,17 @@ function answerTiles() {
     );
   }
   const { headline, hazard } = data;
-  if (headline) {
-    const own = tile(
-      "Event rate",
-      headline.answer,
-      headline.about,
-      headline.pressing ? "urgent" : "",
+  if (headline)
+    tiles.push(
+      tile("Event rate", headline.answer, headline.about, headline.pressing ? "urgent" : ""),
     );
-    if (headline.pressing) tiles.unshift(own);
-    else tiles.push(own);
-  }
   const chance = hazard?.areas[0]?.forecast?.probability;
   if (hazard && chance) {
     const ends = new Set([chance.low, chance.high].map(chanceText));
     const below = `in the whole mine${ends.size > 1 ? `; ${[...ends].join(" to ")}` : ""}`;
     tiles.push(tile(`Chance of ${hazardQuestion(hazard)}`, chanceText(chance.value), below));
   }
-  return tiles;
+  return tiles.toSorted((a, b) => Number(b.matches(".urgent")) - Number(a.matches(".urgent")));
 }
 
 /** @type {() => void} */
