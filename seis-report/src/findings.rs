@@ -30,10 +30,15 @@ pub fn all(folder: &Folder, sensors: &Sensors) -> Vec<Finding> {
     let (status, hazard) = (folder.status.as_ref(), folder.hazard.as_ref());
     let responses = statistics.map(|statistics| &statistics.responses);
     let pressing = responses.and_then(|it| it.headline()).is_some_and(is_pressing);
+    let end = folder.period().map(|period| period.end);
     let none = folder.has_catalogue.then(|| "No event was found.".into());
     let response = responses.and_then(|it| headline::finding(it, folder.scale()));
     let topics = [
-        ("Status", status.is_some_and(status::is_pressing), status.and_then(status::finding)),
+        (
+            "Status",
+            status.is_some_and(status::is_pressing),
+            status.and_then(|it| status::finding(it, end)),
+        ),
         ("Response", pressing, response),
         ("Areas", true, raised_areas(folder)),
         ("Left out", true, left_out(folder)),

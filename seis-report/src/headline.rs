@@ -108,7 +108,7 @@ pub fn finding(responses: &RockResponses, scale: MagnitudeScale) -> Option<Strin
     let slowest = ended().max_by(|a, b| a.0.total_cmp(&b.0));
     let usual = slowest.and_then(|(time, slowest)| match ended().count() {
         // How soon others ended would only reassure, and says nothing of this one.
-        _ if is_pressing(first) => None,
+        _ if is_pressing(first) && first.ongoing => None,
         _ if slowest != first => Some(format!(
             "The slowest that was seen to end took {}, after {}.",
             hours(time),

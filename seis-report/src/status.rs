@@ -7,10 +7,12 @@ use serde::Serialize;
 
 use crate::encode::{Short, places};
 use crate::headline::{CAUTION, hours, named};
-use crate::words::{area_name, clock, counted, list, paragraphs, rough, sentences};
+use crate::words::{area_name, clock, counted, duration, list, paragraphs, rough, sentences};
 
 /// The areas that are named with their reasons; the table has the rest.
 const MOST_NAMED: usize = 4;
+/// A status this long before the end of the events is not the present one.
+const STALE_S: f64 = 60.0;
 
 #[derive(Serialize)]
 pub struct StatusRow<'a> {
@@ -60,8 +62,9 @@ pub fn is_pressing(summary: &StatusSummary) -> bool {
     summary.histories.iter().any(|history| history.latest.state != AreaState::Background)
 }
 
-/// The raised areas, then the unknown ones, then the rest and the rule.
-pub fn finding(summary: &StatusSummary) -> Option<String> {
+/// The raised areas, then the unknown ones, then the rest and the rule. The report's
+/// other results run until `end`.
+pub fn finding(summary: &StatusSummary, end: Option<Time>) -> Option<String> {
     let first = summary.histories.first()?;
     let with = |state| summary.histories.iter().filter(move |it| it.latest.state == state);
     let closed: Vec<_> = with(AreaState::Raised).chain(with(AreaState::Unknown)).collect();
@@ -89,7 +92,14 @@ pub fn finding(summary: &StatusSummary) -> Option<String> {
     let quiet = (!quiet.is_empty()).then(|| format!("At background: {}.", list(quiet, 8)));
     let own_rules = summary.histories.iter().any(|history| history.rule != first.rule);
     let own_rules = own_rules.then(|| "Some areas have rules of their own.".to_owned());
-    let when = Some(format!("This is the status at {} UTC.", clock(first.latest.time)));
+    let later_s = end.map(|end| end.seconds_since(first.latest.time)).filter(|&s| s > STALE_S);
+    let later =
+        later_s.map(|s| format!(", and says nothing of the {} of events after it", duration(s)));
+    let when = format!(
+        "This is the status at {} UTC{}.",
+        clock(first.latest.time),
+        later.unwrap_or_default()
+    );
     let rule = sentences([Some(first.rule.clone()), own_rules, Some(CAUTION.into())]);
-    paragraphs([when].into_iter().chain(each).chain([more, quiet, rule]))
+    paragraphs([Some(when)].into_iter().chain(each).chain([more, quiet, rule]))
 }
