@@ -131,7 +131,7 @@ impl Folder {
             Some(TimeSpan::new(start, history.latest.time))
         };
         (self.statistics().map(|statistics| statistics.span))
-            .or_else(|| self.hazard.as_ref()?.span.into())
+            .or_else(|| self.hazard.as_ref()?.span)
             .or_else(replayed)
     }
 
