@@ -13,6 +13,9 @@ use crate::locator::Locator;
 const LEAST_EVENTS: usize = 8;
 const MOST_EVENTS: usize = 300;
 
+/// The most sensors that are tested. The cost grows with the cube of their number.
+const MOST_SENSORS: usize = 400;
+
 /// Rock that has not been learned can pass for a fault of up to this share of a usual ray.
 const LEAST_FAULT: f64 = 0.04;
 
@@ -52,6 +55,11 @@ impl Locator<'_> {
     /// # Errors
     /// The locator's settings do not suit the fitted model.
     pub fn audit(&self, events: &[Event]) -> Result<Audit, Error> {
+        if self.times().sensors().len() > MOST_SENSORS {
+            let lack = format!("over {MOST_SENSORS} sensors are too many for a quick test");
+            let checks = untested(self.times().sensors(), &lack);
+            return Ok(Audit { checks, share_outside: None });
+        }
         let picked = events.iter().enumerate().filter(|(_, event)| !event.picks.is_empty());
         let mut all: Vec<Source> =
             picked.map(|(k, event)| Source::free(k, &event.picks, event.origin.position)).collect();

@@ -183,11 +183,15 @@ impl<'a> Run<'a> {
         } else {
             let shape = lattice(&self.knowledge.state, &events)?;
             self.knowledge.state.field = Some([(); 2].map(|()| Grid::from_fn(shape, |_| 0.0)));
+            // A gradient of speed fits as well as a warp of the whole array does, and the sensors'
+            // shifts have taken it up. Of the two, it is the survey that is to be believed.
+            let scatter = self.knowledge.scatter;
+            self.knowledge.scatter = scatter.trusting();
             if self.first_change()? {
                 let schedule = [false, false, true, false];
                 return schedule.into_iter().try_for_each(|validate| self.step(validate));
             }
-            self.knowledge.state.field = None;
+            (self.knowledge.state.field, self.knowledge.scatter) = (None, scatter);
             "no such change predicts other events better than the given model does".to_owned()
         };
         unlearned.push(format!("How the speeds vary in 3-D is left as given: {lack}"));

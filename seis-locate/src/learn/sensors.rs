@@ -13,6 +13,9 @@ use super::system::{Factor, Rule};
 const FIRST_SHARE: f64 = 0.03;
 const ODD_SHARE: f64 = 0.2;
 
+/// How well a sound sensor is surveyed, in the same measure: to some decimetres in a mine.
+const TRUSTED_SHARE: f64 = 5e-4;
+
 /// The least spread of sound sensors' terms, in the same measure. A held term has this one.
 const LEAST_SHARE: f64 = 1e-5;
 
@@ -30,6 +33,12 @@ pub(super) struct Scatter(pub [f64; 4]);
 
 impl Scatter {
     pub const FIRST: Self = Self([FIRST_SHARE; 4]);
+
+    /// With sound sensors all but at their listed positions, from where the spread can grow again.
+    pub fn trusting(mut self) -> Self {
+        self.0[SHIFT] = self.0[SHIFT].min(TRUSTED_SHARE);
+        self
+    }
 
     /// With sound sensors held at their listed positions.
     pub fn held(mut self) -> Self {

@@ -256,8 +256,8 @@ fn shots_show_the_side_of_a_flat_array_and_p_alone_blames_no_clock() {
 fn the_voids_of_the_given_model_are_kept() {
     let mut rng = Rng::new(9);
     let sensors =
-        array((0..24).map(|_| point(&mut rng, 200.0)).filter(|at| at.east.abs() > 40.0).take(12));
-    let stope = Bounds::new(Point::new(-20.0, -90.0, -90.0), Point::new(20.0, 90.0, 90.0));
+        array((0..40).map(|_| point(&mut rng, 200.0)).filter(|at| at.east.abs() > 65.0).take(12));
+    let stope = Bounds::new(Point::new(-45.0, -70.0, -70.0), Point::new(45.0, 70.0, 70.0));
     let shape = GridShape::covering(stope.widened(220.0), 20.0).unwrap();
     let slow = Bounds::new(Point::new(60.0, -400.0, -400.0), Point::new(400.0, 400.0, 400.0));
     let times = |sensors: &SensorArray, bodies: &[Body], [p, s]: [f64; 2]| {
