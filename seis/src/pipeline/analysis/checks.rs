@@ -84,6 +84,7 @@ pub(crate) fn check_with(
     checks
         .notices
         .extend(mismatch.map(|why| format!("Moment tensors would be wrong, because {why}.")));
+    checks.keep_epochs_of(&events);
     if let Some(share) = audit.share_outside.filter(|_| checks.errors_too_small == Some(true)) {
         checks.notices.push(format!(
             "The stated location errors are too small: fitting only the mean speeds and the sensors to the \

@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
-use seis_core::{Event, Pick, Point, Time};
+use seis_core::{Event, Pick, Point, Time, TimeSpan};
 use seis_io::Note;
 use seis_io::catalogue::EventPicks;
 use seis_io::table::Table;
@@ -76,10 +76,20 @@ impl ShotLog {
         Ok(Self { path: path.to_owned(), shots, is_exact })
     }
 
+    /// Keeps the shots that may have been fired during `span`, and tells if that leaves none.
+    pub fn keep(&mut self, span: TimeSpan) -> Option<Note> {
+        /// The coarsest rounding of a log, in seconds.
+        const ROUNDING_S: f64 = 60.0;
+        let (span, had_some) = (span.widened(ROUNDING_S, ROUNDING_S), !self.shots.is_empty());
+        self.shots.retain(|shot| shot.time.is_none_or(|time| span.contains(time)));
+        let message = "no shot was fired between the start and the end, so none is used";
+        (had_some && self.shots.is_empty()).then(|| Note::new(&self.path, None, message))
+    }
+
     /// For each shot, the index of its event: the one of its name, or else one near its time.
     ///
     /// # Errors
-    /// There are shots, and none has an event.
+    /// There are shots and events, and no shot has an event.
     pub fn find(
         &self,
         groups: &[EventPicks],
@@ -97,7 +107,7 @@ impl ShotLog {
         for (shot, event) in timed.into_iter().zip(locator.match_shots(&log, &free)) {
             found[shot] = event;
         }
-        if !found.is_empty() && found.iter().all(Option::is_none) {
+        if !found.is_empty() && !groups.is_empty() && found.iter().all(Option::is_none) {
             let problem = "no blast has the name of an event in the picks, or its time; use the same \
                 `event` in both, or check the log's date and time zone";
             return Err(refusal(&self.path, problem));

@@ -1,6 +1,6 @@
 //! What the checks of a catalogue found, and their files.
 
-use seis_core::SensorCheck;
+use seis_core::{Event, SensorCheck, Verdict};
 use seis_io::save_with;
 use seis_io::sensors::write_sensor_checks;
 use serde::{Deserialize, Serialize};
@@ -28,6 +28,14 @@ impl CatalogueChecks {
     /// The tests that failed.
     pub fn faults(&self) -> impl Iterator<Item = &SensorCheck> {
         self.sensors.iter().filter(|check| check.is_fault())
+    }
+
+    /// Drops the rows of epochs that were not tested because none of these events lies in them.
+    pub(crate) fn keep_epochs_of(&mut self, events: &[Event]) {
+        self.sensors.retain(|check| {
+            let is_during = |event: &Event| check.epoch().contains(event.origin.time);
+            check.verdict != Verdict::NotTested || events.is_empty() || events.iter().any(is_during)
+        });
     }
 
     /// Writes `sensor_checks.csv`, `sensor_faults.csv` and `checks.json`.

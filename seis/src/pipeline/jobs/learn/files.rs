@@ -60,8 +60,27 @@ pub(super) fn save_inputs(project: &mut Project, folder: &ResultsFolder) -> Resu
         }
     }
     seis_io::save_with(folder.file(SENSOR_TABLE), |out| write_sensors(out, &sensors))?;
+    // The table names the sensors on the ground, and says nothing of the others.
+    settings.site.free_surface &= sensors.iter().all(|sensor| sensor.free_surface);
     settings.sensors = vec![folder.file(SENSOR_TABLE)];
     Ok(is_whole)
+}
+
+/// Refuses a saved project whose `[tables]`, which describe the user's tables, misread ours.
+pub(super) fn check_read_back(
+    written: &Project,
+    read: &Project,
+    folder: &ResultsFolder,
+) -> Result<(), Error> {
+    let slack_m = 1e-6 * written.sensors.aperture_m();
+    let is_back = |sensor: &Sensor| {
+        let found = read.sensors.find(&sensor.id, sensor.epoch().start);
+        found.is_some_and(|k| read.sensors[k].position.distance(sensor.position) <= slack_m)
+    };
+    let problem = "the options under [tables] change this table when it is read; put the mine's \
+        sensors in east, north and up metres, and learn without those options";
+    let is_whole = written.sensors.iter().all(is_back);
+    if is_whole { Ok(()) } else { Err(refusal(&folder.file(SENSOR_TABLE), problem)) }
 }
 
 /// Writes the learned speeds and their resolution, if there is a change in 3-D.

@@ -98,7 +98,8 @@ pub fn learn(
         return Err(Invalid::new("the end", span.end, "after the start").into());
     }
     let mut notes = Vec::new();
-    let log = ShotLog::read(project, options.shots.as_deref(), false, &mut notes)?;
+    let mut log = ShotLog::read(project, options.shots.as_deref(), false, &mut notes)?;
+    notes.extend(log.keep(span));
     let picking = Picking::open(project, options.picks.as_deref(), span, &mut notes, progress)?;
     let inputs = Inputs::of(project).and(&options.picks).and(&options.shots);
     let files = [&CATALOGUE[..], &CHECKS, &LEARNED, &[AVAILABILITY, SPECTRA, RESPONSES]].concat();
@@ -136,6 +137,7 @@ pub fn learn(
     // The catalogue is made from the files, so it is the one that they give any later run.
     project.settings.save_run(folder.path())?;
     let mut saved = Project::open(folder.file("run.toml"))?;
+    files::check_read_back(&project, &saved, &folder)?;
     saved.cache = project.cache;
     let (mut events, mut checks) = write_catalogue(&mut saved, &picking, span, &folder, progress)?;
     events.iter_mut().for_each(|event| event.picks = Vec::new());
@@ -158,6 +160,7 @@ pub fn learn(
         !tests.iter().any(|test| (&test.sensor, test.fault) == (&check.sensor, check.fault))
     });
     checks.sensors.extend(tests);
+    checks.keep_epochs_of(&events);
     checks.write(&folder)?;
     let learned = LearnRecord {
         rounds,
