@@ -20,6 +20,8 @@ mod meshes_and_grids;
 mod meshes_as_drawn;
 #[cfg(all(feature = "json", feature = "nonlinloc", feature = "quakeml", feature = "stationxml"))]
 mod metadata_corpus;
+#[cfg(feature = "meshes")]
+mod plans;
 #[cfg(feature = "tables")]
 mod sites;
 #[cfg(all(feature = "tables", feature = "toml"))]
