@@ -10,8 +10,8 @@ use serde::Serialize;
 use crate::encode::{Short, Text, digits, places};
 use crate::folder::Folder;
 use crate::health::Sensors;
-use crate::mechanisms::SourceType;
 use crate::notes::Notes;
+use crate::source_type::SourceType;
 use crate::words::whole;
 
 // These limits, with those of the waveforms, fits and meshes, keep the page under 20 MB.

@@ -6,7 +6,7 @@ use seis::stats::{ComparedQuantity, Statistics};
 use crate::folder::Folder;
 use crate::headline::{self, is_pressing, named, sentence};
 use crate::health::Sensors;
-use crate::mechanisms::SourceType;
+use crate::source_type::SourceType;
 use crate::words::{
     clock, counted, duration, fixed, list, paragraphs, percent, place, rough, sentences, whole,
 };

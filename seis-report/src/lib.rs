@@ -23,6 +23,7 @@ mod reach;
 mod records;
 mod rejected;
 mod responses;
+mod source_type;
 mod spectra;
 mod status;
 mod words;
