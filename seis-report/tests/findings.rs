@@ -4,7 +4,7 @@ use std::fmt::Write as _;
 use std::fs;
 use std::path::Path;
 
-use seis_report::seis::pipeline::{self, StatsOptions};
+use seis_report::seis::pipeline::{self, HazardOptions, StatsOptions};
 use seis_report::seis::stats::Selection;
 use seis_report::seis::{Rng, Silent, Time};
 use seis_report::{Error, ReportOptions, ReportSummary};
@@ -154,6 +154,37 @@ fn a_plan_stays_with_the_folder_and_one_in_another_grid_is_warned_of() {
     assert!(write(&options).unwrap().warnings[0].contains("500 km from the events"));
     drop(plans);
     assert!(fs::read_to_string(report(folder.path()).path).unwrap().contains("far-level"));
+}
+
+#[test]
+fn the_hazard_gives_shaking_at_a_workplace_or_says_what_it_lacks() {
+    let (folder, out) = (catalogue(100.0, &[(30.0, 2.0, 0)]), tempfile::tempdir().unwrap());
+    let areas = folder.path().join("areas.toml");
+    let shape = "sphere = { centre = [0, 110, -900], radius_m = 10 }";
+    fs::write(&areas, format!("[[area]]\nname = \"face\"\nkind = \"workplace\"\n{shape}\n"))
+        .unwrap();
+    let mut options = HazardOptions::default();
+    options.areas = Some(areas);
+    let hazard = |options: &HazardOptions| {
+        pipeline::hazard(&[folder.path()], 1.0, out.path(), options, &Silent)
+    };
+    hazard(&options).unwrap();
+    assert!(text(&report(out.path()), "Shaking").contains("ground-motion relation is not known"));
+
+    fs::write(folder.path().join("ground_motion.csv"), "a,b,c,log_scatter\n1,1,-1,0.3\n").unwrap();
+    let shaking = hazard(&options).unwrap().shaking;
+    // log v = 2 − log 100 − 1.
+    let [only] = &shaking.events[..] else { panic!("{shaking:?}") };
+    assert!((only.peak.median_m_s - 0.1).abs() < 1e-9, "{only:?}");
+    assert!(fs::read_to_string(out.path().join("shaking.csv")).unwrap().contains(",face,100,0.1,"));
+    assert!(shaking.workplaces[0].exceedance.is_some_and(|it| it.per_year > 0.0), "{shaking:?}");
+    assert!(
+        text(&report(out.path()), "Shaking")
+            .contains("face is the likeliest to be shaken at 50 mm/s")
+    );
+
+    options.shaking.down = vec!["S1".into()];
+    assert!(hazard(&options).unwrap_err().to_string().contains("picks.csv"));
 }
 
 #[test]
