@@ -13,6 +13,9 @@ use crate::locator::Locator;
 const LEAST_EVENTS: usize = 8;
 const MOST_EVENTS: usize = 300;
 
+/// In a large array, fewer events are fitted: as many as have about this many picks.
+const MOST_PICKS: usize = 15_000;
+
 /// The most sensors that are tested. The cost grows with the cube of their number.
 const MOST_SENSORS: usize = 400;
 
@@ -72,7 +75,9 @@ impl Locator<'_> {
                 share_outside: None,
             });
         };
-        let mut sources = select(&all, MOST_EVENTS, knowledge.cell_m());
+        let picks: usize = all.iter().map(|source| source.picks.len()).sum();
+        let most = (MOST_PICKS * all.len() / picks).clamp(LEAST_EVENTS, MOST_EVENTS);
+        let mut sources = select(&all, most, knowledge.cell_m());
         fit_sensors(self, &mut knowledge, &mut all, &mut sources)?;
         let snapshot = Snapshot::new(self, &knowledge, &mut sources, false)?;
         let snapshot = snapshot.traced(knowledge.cell_m());
