@@ -156,10 +156,10 @@ fn tensors_among_stopes_are_recovered() {
 
     let score = sandbox.score("sim-cavities", "out");
     assert!(
-        score["tensor_angle_median_deg"] <= 4.0 && score["tensor_angle_p90_deg"] <= 8.0,
+        score["tensor_angle_median_deg"] <= 1.8 && score["tensor_angle_p90_deg"] <= 4.2,
         "{score:?}"
     );
-    assert!(score["log10_tensor_size_median_error"] <= 0.08, "{score:?}");
+    assert!(score["log10_tensor_size_median_error"] <= 0.018, "{score:?}");
     let iso = |row: &crate::common::Row| (row["event"].clone(), row["iso_pct"].parse().unwrap());
     let iso: BTreeMap<String, f64> = sandbox.table("out/mechanisms.csv").iter().map(iso).collect();
     assert_eq!(iso.len(), 6);

@@ -369,20 +369,20 @@ fn cavities_are_located_within_a_metre() {
     let score = sandbox.score("sim-cavities", "out");
     assert!(
         score["events_found"] == 1.0
-            && score["location_median_m"] <= 1.0
-            && score["location_p90_m"] <= 2.0,
+            && score["location_median_m"] <= 0.3
+            && score["location_p90_m"] <= 0.55,
         "{score:?}"
     );
 }
 
 #[test]
 #[ignore = "needs ../shared"]
-fn manual_picks_put_oyu_tolgoi_within_60_m() {
+fn manual_picks_put_oyu_tolgoi_within_50_m() {
     let sandbox = Sandbox::new();
     let rock =
         format!("sensors = '{}'\n[rock]\nvp = 5130\nvs = 2930\n", data("oyu-tolgoi/sensors.csv"));
     sandbox.write("graded.toml", rock + "[layers]\ngraded = true\nup_m = [1168, 459, -300]\nvp = [4533, 5337, 5836]\nvs = [2306, 2885, 3524]\n");
-    for project in [&data("oyu-tolgoi"), "graded.toml"] {
+    for (project, most_m) in [(&*data("oyu-tolgoi"), 50.0), ("graded.toml", 23.0)] {
         sandbox.ok([
             "locate",
             project,
@@ -392,6 +392,6 @@ fn manual_picks_put_oyu_tolgoi_within_60_m() {
             "out",
         ]);
         let score = sandbox.score("oyu-tolgoi", "out");
-        assert!(score["location_median_m"] <= 60.0, "{project}: {score:?}");
+        assert!(score["location_median_m"] <= most_m, "{project}: {score:?}");
     }
 }

@@ -70,9 +70,9 @@ fn decompose_names_every_bad_row() {
 fn sim_mechanisms_meets_its_targets() {
     let (sandbox, set) = (Sandbox::new(), "sim-mechanisms");
     for (options, angle_deg) in [
-        ("--method waveform", 3.0),
-        ("--method amplitude", 8.0),
-        ("--method amplitude --p-only", 8.0),
+        ("--method waveform", 0.1),
+        ("--method amplitude", 0.6),
+        ("--method amplitude --p-only", 1.0),
     ] {
         sandbox.ok(invert(&data(set), set, &format!("{options} --out out")));
         let score = sandbox.score(set, "out");
@@ -80,7 +80,7 @@ fn sim_mechanisms_meets_its_targets() {
             score["tensors_found"] == 1.0 && score["tensor_angle_median_deg"] <= angle_deg,
             "{options}: {score:?}"
         );
-        assert!(score["log10_tensor_size_median_error"] <= 0.1, "{options}: {score:?}");
+        assert!(score["log10_tensor_size_median_error"] <= 0.01, "{options}: {score:?}");
         let sound = |row: &Row| row["resolved"] == "true" && !row["pt_error_deg"].is_empty();
         assert!(sandbox.table("out/mechanisms.csv").iter().all(sound), "{options}");
     }

@@ -34,8 +34,11 @@ fn sim_continuous() {
     for method in ["stack", "correlation"] {
         sandbox.ok(["scan", &set, "--method", method, "--out", method]);
         let score = sandbox.score("sim-continuous", method);
-        assert!(score["events_found"] >= 0.95 && score["extra_events"] <= 2.0, "{score:?}");
-        assert!(score["location_median_m"] <= 5.0 && score["mw_median_error"] <= 0.15, "{score:?}");
+        assert!(score["events_found"] >= 0.98 && score["extra_events"] <= 1.0, "{score:?}");
+        assert!(
+            score["location_median_m"] <= 1.8 && score["mw_median_error"] <= 0.025,
+            "{score:?}"
+        );
     }
     sandbox.ok([
         "scan",
@@ -48,7 +51,7 @@ fn sim_continuous() {
         "rough",
     ]);
     let score = sandbox.score("sim-continuous", "rough");
-    assert!((5.0..60.0).contains(&score["location_median_m"]), "{score:?}");
+    assert!((5.0..45.0).contains(&score["location_median_m"]), "{score:?}");
     assert!(sandbox.read("rough/run.toml").contains("site_factors"));
 }
 

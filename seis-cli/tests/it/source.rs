@@ -27,10 +27,10 @@ fn project_without_q(sandbox: &Sandbox, rest: &str) {
 
 #[track_caller]
 fn meets_the_triggered_targets(score: &Score) {
-    assert!(score["mw_median_error"] <= 0.06 && score["mw_p90_error"] <= 0.2, "{score:?}");
-    assert!(score["log10_corner_hz_median_error"] <= 0.045, "{score:?}");
-    assert!(score["log10_corner_hz_p90_error"] <= 0.2, "{score:?}");
-    assert!(score["log10_energy_j_median_error"] <= 0.10, "{score:?}");
+    assert!(score["mw_median_error"] <= 0.032 && score["mw_p90_error"] <= 0.08, "{score:?}");
+    assert!(score["log10_corner_hz_median_error"] <= 0.014, "{score:?}");
+    assert!(score["log10_corner_hz_p90_error"] <= 0.04, "{score:?}");
+    assert!(score["log10_energy_j_median_error"] <= 0.047, "{score:?}");
 }
 
 #[test]
@@ -68,7 +68,7 @@ fn corinth_agrees_with_sourcespec() {
     let sandbox = Sandbox::new();
     size(&sandbox, &data("corinth"), "corinth", "out", &[]);
     let score = sandbox.score("corinth", "out");
-    assert!(score["mw_p90_error"] <= 0.2, "{score:?}");
+    assert!(score["mw_p90_error"] <= 0.18, "{score:?}");
     for event in sandbox.table("out/events.csv") {
         assert!(!event["flags"].contains("converted"), "{event:?}");
         assert!(
