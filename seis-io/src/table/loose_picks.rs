@@ -48,6 +48,17 @@ impl Table {
         };
         let (sensor, (phase, time)) = Error::both(sensor, Error::both(phase, time))?;
         let score = self.column(&["phase score", "probability", "peak value", "prob", "score"])?;
+        // A project's `time_zone` is meant for the mine's own tables, and would shift these by hours.
+        let is_utc = self.column(&["phase time", "peak time", "end time"])?.is_present();
+        if let Some(zone) = self.options.time_zone.as_ref().filter(|_| is_utc) {
+            let doubt = "PhaseNet and SeisBench write UTC, but times with no zone are read as";
+            if zone.changes().iter().any(|&(_, offset_h)| offset_h != 0.0) {
+                self.note(
+                    None,
+                    format!("{doubt} {zone}; if that is wrong, set `time_zone` to UTC"),
+                );
+            }
+        }
         let details = DetailColumns::find(self)?;
         self.read(|row| {
             let wave = row.choice(&phase, &PHASES)?.ok_or_else(|| row.refuse(&phase, "P or S"))?;
@@ -107,6 +118,17 @@ mod tests {
                 [LoosePick { pick: pick.clone(), score: Some(0.9) }],
                 "{table}"
             );
+        }
+    }
+
+    #[test]
+    fn a_local_zone_is_doubted_where_the_picker_writes_utc() {
+        let text = "station_id,phase_time,phase_type\nXM.S01..GP,2026-03-02T06:00:01.047,P";
+        for (zone, is_doubted) in [("+08:00", true), ("UTC", false)] {
+            let options = TableOptions { time_zone: zone.parse().ok(), ..TableOptions::default() };
+            let table = Table::from_bytes(text.as_bytes(), "picks.csv", &options).unwrap();
+            let notes = table.loose_picks().unwrap().notes;
+            assert_eq!(notes.iter().any(|note| note.message.contains("write UTC")), is_doubted);
         }
     }
 
