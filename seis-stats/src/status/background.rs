@@ -34,6 +34,9 @@ const LULL_HOURS: usize = 3;
 const DEEPEST_LULL: f64 = 0.1;
 /// Irregular production keeps its level for at most about a shift, in hours.
 const LONGEST_SWING_H: f64 = 8.0;
+/// Taking the responses from the counts is quick to find the background, but overshoots where they
+/// were overrated. It may leave no less than this share of what dividing the events among them does.
+const LEAST_NET: f64 = 0.85;
 /// Rounds of fitting the shifts and capping the swarms.
 const ROUNDS: usize = 3;
 
@@ -83,9 +86,9 @@ impl Sum {
         self.exposure += factor * hour.weighted.hours;
     }
 
-    /// The background's events. Responses that were overrated cannot take them all away.
+    /// The background's events.
     fn events(&self) -> f64 {
-        self.net.max(0.5 * self.declustered)
+        self.net.max(LEAST_NET * self.declustered)
     }
 }
 

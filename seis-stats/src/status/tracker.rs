@@ -36,10 +36,10 @@ const MOST_MEASURED: usize = 24;
 const INSTRUCTIVE_H: f64 = 3.0;
 /// A faint response is forgotten after this many seconds.
 const FORGOTTEN_S: f64 = 14.0 * 24.0 * HOUR_S;
-/// The background is renewed this often, in seconds; but while the area is raised, only this often,
+/// The background is renewed this often, in seconds; but while a surge may be under way, only this often,
 /// so that a long swarm does not become its own background.
 const RENEWAL_S: f64 = 3.0 * HOUR_S;
-const RAISED_RENEWAL_S: f64 = 7.0 * 24.0 * HOUR_S;
+const SURGE_RENEWAL_S: f64 = 7.0 * 24.0 * HOUR_S;
 /// A lull before a trigger is taken to go on for at most this many seconds.
 const LULL_S: f64 = 24.0 * HOUR_S;
 /// An area from which nothing comes may have lost its sensors. That doubt lasts for this many seconds.
@@ -378,10 +378,13 @@ impl<'a> Tracker<'a> {
         }
         self.tails.retain(|tail| now.seconds_since(tail.start) < FORGOTTEN_S);
 
+        let is_explained = self.surge.moments().0 < FAINT;
         let wait_s = match &self.background {
             None => 0.0,
-            Some(_) if is_clear || self.history.hours() <= SHIFTS_KNOWN => RENEWAL_S,
-            Some(_) => RAISED_RENEWAL_S,
+            Some(_) if is_clear || is_explained || self.history.hours() <= SHIFTS_KNOWN => {
+                RENEWAL_S
+            }
+            Some(_) => SURGE_RENEWAL_S,
         };
         if now.seconds_since(self.renewed) >= wait_s {
             (self.background, self.renewed) = (self.history.background(), now);
