@@ -37,6 +37,9 @@ const LONGEST_SWING_H: f64 = 8.0;
 /// Taking the responses from the counts is quick to find the background, but overshoots where they
 /// were overrated. It may leave no less than this share of what dividing the events among them does.
 const LEAST_NET: f64 = 0.85;
+/// For single hours of the day or week it may leave this share. Responses can fill a quiet shift, and
+/// its background had better be too low than too high.
+const LEAST_NET_OF_HOUR: f64 = 0.4;
 /// Rounds of fitting the shifts and capping the swarms.
 const ROUNDS: usize = 3;
 
@@ -89,6 +92,10 @@ impl Sum {
     /// The background's events.
     fn events(&self) -> f64 {
         self.net.max(LEAST_NET * self.declustered)
+    }
+
+    fn events_of_hour(&self) -> f64 {
+        self.net.max(LEAST_NET_OF_HOUR * self.declustered)
     }
 }
 
@@ -205,10 +212,11 @@ impl History {
         for (hour, &kept) in self.0.iter().zip(kept) {
             sums[hour.slot % DAY].add(hour, kept, rest_days[hour.slot]);
         }
-        let events: f64 = sums.iter().map(Sum::events).sum();
+        let events: f64 = sums.iter().map(Sum::events_of_hour).sum();
         let level = events / sums.iter().map(|sum| sum.exposure).sum::<f64>();
         let expected = sums.map(|sum| level * sum.exposure);
-        let beyond_chance = |(sum, mean): (&Sum, &f64)| (sum.events() - mean).powi(2) - mean;
+        let beyond_chance =
+            |(sum, mean): (&Sum, &f64)| (sum.events_of_hour() - mean).powi(2) - mean;
         let variance = sums.iter().zip(&expected).map(beyond_chance).sum::<f64>()
             / expected.iter().map(|mean| mean * mean).sum::<f64>();
         if variance <= 0.0 {
@@ -216,7 +224,7 @@ impl History {
         }
         let most = if self.0.len() < SHIFTS_KNOWN { 1.0 } else { f64::INFINITY };
         let ratios: [f64; DAY] = from_fn(|hour| {
-            (variance * sums[hour].events() + 1.0) / (variance * expected[hour] + 1.0)
+            (variance * sums[hour].events_of_hour() + 1.0) / (variance * expected[hour] + 1.0)
         });
         let lowest_from = |start: usize| {
             (start..start + SHORTEST_SHIFT).map(|hour| ratios[hour % DAY]).fold(most, f64::min)
@@ -237,11 +245,11 @@ impl History {
         let mut shares = [1.0; WEEK];
         for start in 0..WEEK {
             let slots = || (start..start + SHORTEST_SHIFT).map(|slot| slot % WEEK);
-            let events: f64 = slots().map(|slot| sums[slot].events()).sum();
+            let events: f64 = slots().map(|slot| sums[slot].events_of_hour()).sum();
             let usual: f64 = slots().map(|slot| sums[slot].exposure).sum();
             if count_bound(events, SURE) < CLEARLY_LOWER * usual && slots().all(|s| weeks[s] > 1) {
                 for slot in slots() {
-                    let own = (sums[slot].events() + 1.0) / (sums[slot].exposure + 1.0);
+                    let own = (sums[slot].events_of_hour() + 1.0) / (sums[slot].exposure + 1.0);
                     shares[slot] = own.clamp(DEEPEST_LULL, 1.0);
                 }
             }
