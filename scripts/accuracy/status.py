@@ -20,7 +20,7 @@ from pathlib import Path
 SHARED = Path(__file__).resolve().parents[2].parent / "shared"
 SIMULATOR = SHARED / "tools" / "blasting_mine.py"
 ELK_CREEK = SHARED / "data" / "catalogues" / "elkcreek"
-SEEDS = ["101", "102"]
+SEEDS = ["3", "8"]
 LIMITS = {
     "false_all_clear": 0.01,
     "needless_closure": 0.03,
