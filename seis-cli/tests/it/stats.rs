@@ -214,6 +214,9 @@ fn process_and_stats_agree_and_keep_the_projects_log_clock_and_areas() {
     sandbox.write("mine/seis.toml", sandbox.read("mine/seis.toml") + more);
     sandbox.ok(["process", "mine", "--out", "out"]);
     let first = sandbox.read("out/responses.csv");
+    sandbox.write("again/responses.csv", &first);
+    sandbox.ok(["locate", "mine", "--picks", "out/picks.csv", "--out", "again"]);
+    assert!(!sandbox.path("again/responses.csv").exists());
     assert!(first.contains("ring 4") && first.contains(",near,"), "{first}");
     sandbox.ok(["stats", "out", "--out", "out"]);
     assert_eq!(first, sandbox.read("out/responses.csv"));

@@ -11,8 +11,8 @@ use seis_io::save_with;
 use super::details::Describer;
 use super::lock::Lock;
 use super::names::{
-    EVENTS, HAZARD_FILES, PICKS, QUAKEML, REJECTED, SIZES, SPECTRA, STATISTICS, STATUS_FILES,
-    TENSORS, WATCH_STATE,
+    EVENTS, HAZARD_FILES, PICKS, QUAKEML, REJECTED, RESPONSES, SIZES, SPECTRA, STATISTICS,
+    STATUS_FILES, TENSORS, WATCH_STATE,
 };
 use crate::pipeline::error::{Error, refusal};
 use crate::pipeline::inputs::{Inputs, ProjectSettings};
@@ -144,7 +144,14 @@ impl ResultsFolder {
     /// Renames the tensors, sizes and statistics of an earlier catalogue to `old-` names, so that they are
     /// neither lost nor taken for those of the new one.
     pub fn retire(&self) -> Result<(), Error> {
-        self.retire_groups(true)
+        self.retire_groups(true)?;
+        // `process` leaves this table without the rest of the statistics. Its name is a common one.
+        let path = self.file(RESPONSES);
+        if fs::read(&path).is_ok_and(|table| table.starts_with(b"trigger,kind,time,")) {
+            fs::rename(&path, self.file(&format!("old-{RESPONSES}")))
+                .map_err(|error| refusal(&path, error.to_string()))?;
+        }
+        Ok(())
     }
 
     /// As [`retire`](Self::retire), for a job that goes on to write spectra of its own. Those of
