@@ -59,6 +59,9 @@ pub struct SensorRow {
 /// The project's sensors in its order, then any others that the results name.
 pub struct Sensors<'a> {
     pub rows: Vec<SensorRow>,
+    /// The share of the time that the median channel holds, if that is not enough. Records then
+    /// end where each sensor's trigger does, or the whole array was down: no one sensor is to blame.
+    patchy_pct: Option<f64>,
     array: Option<&'a SensorArray>,
     /// The sensors that picks name, each with its first row.
     picked: Vec<(&'a SensorId, usize)>,
@@ -74,7 +77,10 @@ impl<'a> Sensors<'a> {
         let ids: Vec<_> = listed.iter().map(|sensor| &sensor.id).chain(others).collect();
         let row_of = |id| Some((id, ids.iter().position(|&other| other == id)?));
         let picked = folder.picks.sensors.iter().filter_map(row_of).collect();
-        let mut sensors = Self { rows: Vec::new(), array, picked };
+        let recording = folder.channels.iter().filter(|channel| channel.recorded_s > 0.0);
+        let patchy_pct =
+            median(recording.filter_map(|it| it.available_pct)).filter(|&it| it < ENOUGH_PCT);
+        let mut sensors = Self { rows: Vec::new(), patchy_pct, array, picked };
 
         let (mut own, mut picked) = (vec![(Vec::new(), Vec::new()); ids.len()], 0);
         for index in 0..folder.events.len() {
@@ -101,6 +107,7 @@ impl<'a> Sensors<'a> {
             }
             row.add_use(
                 folder.channels.iter().filter(|channel| channel.id.sensor == *id).collect(),
+                patchy_pct.is_some(),
             );
             let own_remarks =
                 row.channels.iter().filter_map(|code| remarks.get(&*id.channel(code).to_string()));
@@ -139,6 +146,7 @@ impl<'a> Sensors<'a> {
         };
         let [good, untested] = [passing().count(), with(State::NotTested).count()];
         sentences([
+            self.patchy_pct.map(|pct| format!("The typical channel holds only {pct:.0}% of the recorded time, so gaps are not held against single sensors.")),
             named(State::Faulty).map(|names| format!("Look at {names}.")),
             named(State::Corrected)
                 .map(|names| format!("These results allow for the faults of {names}.")),
@@ -198,7 +206,7 @@ impl SensorRow {
         };
     }
 
-    fn add_use(&mut self, channels: Vec<&ChannelUse>) {
+    fn add_use(&mut self, channels: Vec<&ChannelUse>, patchy: bool) {
         let shares: Vec<f64> =
             channels.iter().filter_map(|channel| channel.available_pct).collect();
         self.available_pct =
@@ -209,6 +217,7 @@ impl SensorRow {
                 Some(ENOUGH_PCT..) | None => continue,
                 _ if channel.recorded_s == 0.0 => "without data",
                 _ if channel.dead_s > 0.5 * channel.recorded_s => "dead",
+                _ if patchy => continue,
                 _ => "missing some data",
             };
             faults.entry(fault).or_default().push(&channel.id.code);

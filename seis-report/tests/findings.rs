@@ -128,6 +128,24 @@ fn only_a_sensor_that_was_tested_is_called_sound() {
 }
 
 #[test]
+fn gaps_are_a_sensors_fault_only_where_most_have_none() {
+    let folder = catalogue(1.0, &[]);
+    let data = |shares: [u32; 4]| {
+        let rows = shares.iter().zip(1..).map(|(pct, n)| format!(",S{n},,Z,{pct},0,{pct}\n"));
+        let header = "network,station,location,channel,recorded_s,dead_s,available_pct\n";
+        let table: String = [header.to_owned()].into_iter().chain(rows).collect();
+        fs::write(folder.path().join("availability.csv"), table).unwrap();
+        text(&report(folder.path()), "Data")
+    };
+    assert!(data([100, 100, 100, 40]).starts_with("Look at S4 (missing some data)."));
+    let triggered = data([100, 14, 10, 0]);
+    assert!(
+        triggered.contains("only 14%") && triggered.contains("Look at S4 (without data)."),
+        "{triggered}"
+    );
+}
+
+#[test]
 fn a_damaged_file_costs_only_its_own_part() {
     let folder = catalogue(2.0, &[]);
     let damaged =
