@@ -4,7 +4,7 @@ use seis_core::simd;
 
 use crate::kernel::{ln, running_sum};
 
-/// The share of the peak's energy below which a stir counts as silence.
+/// The share of the peak's energy below which a stir counts as silence. Fit.
 const SILENCE: f64 = 1e-4;
 
 /// The least number of samples on each side of an onset.
@@ -74,7 +74,7 @@ pub(crate) fn split(channels: &[&[f64]], independent: f64) -> Option<Split> {
     let index = (earliest..costs.len()).min_by(|&a, &b| costs[a].total_cmp(&costs[b]))?;
     let (mut weight, mut moment) = (0.0, 0.0);
     for (k, cost) in costs.iter().enumerate().skip(earliest) {
-        let excess = 0.5 * independent * (cost - costs[index]);
+        let excess = independent * (cost - costs[index]) / 2.0;
         if excess < 8.0 {
             let likelihood = (-excess).exp();
             weight += likelihood;

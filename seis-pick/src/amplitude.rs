@@ -5,7 +5,7 @@ use seis_core::{Component, Motion, Record, TimeSpan};
 
 use crate::scale::HIGHEST;
 
-/// How much more energy than the noise a band must have for its amplitude to count.
+/// How much more energy than the noise a band must have for its amplitude to count. Fit.
 const LEAST_GAIN: f64 = 1.5;
 
 /// For each band, given as its corners in Hz, the root of the energy that `span` holds beyond that of the

@@ -15,37 +15,43 @@ use crate::polarization::{principal_axes, project};
 use crate::view::{Expectation, Rise, View};
 use crate::window::Window;
 
-/// The time scales of noise that are read before an event.
+/// The time scales of noise that are read before an event. Fit.
 const NOISE_SCALES: f64 = 1.5;
-/// The corner of the high-pass, in cycles a time scale.
+/// The corner of the high-pass, in cycles a time scale. Fit.
 const HIGHPASS: f64 = 0.6;
-/// The order of the noise model.
+/// The order of the noise model. Fit.
 const ORDER: usize = 6;
-/// The corner of the low-pass after whitening, in cycles a time scale.
-const LOWPASS_WHITE: f64 = 20.0;
-/// The corner of the low-pass without whitening, in cycles a time scale.
-const LOWPASS_PLAIN: f64 = 10.0;
-/// How late a low-pass makes an onset, in periods of its corner.
-const LOWPASS_DELAY: f64 = 0.15;
-/// The share of S minus P that is left to the P pulse.
+/// The frequency that parts slow waves from sharp ones, in cycles a time scale. Fit.
+const SPLIT: f64 = 20.0;
+/// The highest corner at which a low-pass changes enough to be worth having, as a share of the sample rate.
+const HIGHEST_CORNER: f64 = 0.35;
+/// How late a low-pass makes an onset, in periods of its corner. Physics: about half the filter's group delay.
+const LOWPASS_DELAY: f64 = 0.12;
+/// The share of S minus P that is left to the P pulse. Fit.
 const P_PULSE: f64 = 0.25;
-/// The rectilinearity above which P has a line of motion.
+/// The rectilinearity above which P has a line of motion. Fit.
 const STRAIGHT: f64 = 0.7;
 
-/// The windows of one phase, in time scales.
-struct Windows {
-    /// The lengths over which the energy after a trial onset is averaged.
-    after: [f64; 3],
-    /// The length over which the energy before it is averaged.
-    before: f64,
-    /// How far before the best rise the information criterion starts.
-    split: f64,
-}
-
-const P_WINDOWS: Windows =
-    Windows { after: [1.0 / 48.0, 1.0 / 16.0, 0.18], before: 0.6, split: 0.4 };
-const S_WINDOWS: Windows =
-    Windows { after: [1.0 / 48.0, 1.0 / 12.0, 0.3], before: 0.3, split: 0.25 };
+/// The time scales over which the energy after a trial onset is averaged: the shortest window. Fit.
+const SHORTEST: f64 = 0.0208;
+/// The same: the longest window for P. A third lies midway in ratio. Fit.
+const LONGEST_P: f64 = 0.18;
+/// The same for S, which lasts longer. Fit.
+const LONGEST_S: f64 = 0.3;
+/// The time scales over which the energy before a trial P is averaged; half that for S, which follows P closely. Fit.
+const BEFORE: f64 = 0.6;
+/// The time scales before the best rise at which the information criterion starts, for P. Fit.
+const BACK_P: f64 = 0.4;
+/// The same for S. Fit.
+const BACK_S: f64 = 0.25;
+/// The signal-to-noise ratio from which motion is told from noise. Statistics: three standard deviations.
+const VISIBLE: f64 = 3.0;
+/// The share of its pulse's peak that a first motion must reach, to be no ripple of the recorder's filter. Fit.
+const FIRST_SWING: f64 = 0.2;
+/// The least cosine between a sensor's channels and a ray, for a polarity. Geometry: within 75°.
+const ALONG_RAY: f64 = 0.25;
+/// How many times the energy across P's line that along it must be, in another P. Fit.
+const LIKE_P: f64 = 1.5;
 
 /// When an arrival is expected.
 #[derive(Debug, Clone, Copy)]
@@ -85,7 +91,8 @@ pub(crate) struct SensorPicker {
     /// The time scale, in samples.
     scale: f64,
     noise: Range<usize>,
-    /// Plain and whitened, then whitened and plain after a low-pass, where the rate allows one.
+    /// Plain and whitened, then whitened and plain after a low-pass, then whitened after a high-pass: as many as the
+    /// rate allows.
     views: Vec<View>,
 }
 
@@ -97,10 +104,11 @@ impl SensorPicker {
         inside: Time,
         scale_s: f64,
     ) -> Option<Self> {
-        let span = arrivals.widened(NOISE_SCALES * scale_s, 0.4 * scale_s);
-        let (window, plain) = Window::cut(components, span, inside, HIGHPASS / scale_s)?;
+        let span = arrivals.widened(NOISE_SCALES * scale_s, BACK_P * scale_s);
+        let (window, plain) =
+            Window::cut(components, span, arrivals.start, inside, HIGHPASS / scale_s)?;
         let (rate, scale) = (window.rate.hz(), scale_s * window.rate.hz());
-        let end = window.clamp(window.index(arrivals.start)).max(window.len().min(12));
+        let end = window.quiet;
         let noise = end / 5..end;
         let order = (noise.len() / 12).min(ORDER);
         let whiten = |channel: &Vec<f64>| match NoiseModel::fit(&channel[noise.clone()], order) {
@@ -109,15 +117,24 @@ impl SensorPicker {
         };
         let white: Vec<Vec<f64>> = plain.iter().map(whiten).collect();
         let mut filtered = Vec::new();
-        for (source, cycles) in [(&white, LOWPASS_WHITE), (&plain, LOWPASS_PLAIN)] {
+        for (source, cycles) in [(&white, SPLIT), (&plain, SPLIT / 2.0)] {
             let corner = cycles / scale_s;
             if let Some(filter) =
-                Filter::lowpass(2, corner, rate).ok().filter(|_| corner < 0.35 * rate)
+                Filter::lowpass(2, corner, rate).ok().filter(|_| corner < HIGHEST_CORNER * rate)
             {
                 let mut channels = source.clone();
                 filter_together(&filter, &mut channels);
                 filtered.push((channels, LOWPASS_DELAY * rate / corner));
             }
+        }
+        // A small event near by rises above the slow shaking of the whole mine only at high frequencies.
+        if let Some(filter) = Filter::highpass(2, SPLIT / scale_s, rate)
+            .ok()
+            .filter(|_| SPLIT < HIGHEST_CORNER / 2.0 * scale)
+        {
+            let mut channels = white.clone();
+            filter_together(&filter, &mut channels);
+            filtered.push((channels, 0.0));
         }
         let all = [(plain, 0.0), (white, 0.0)].into_iter().chain(filtered);
         let views =
@@ -161,12 +178,12 @@ impl SensorPicker {
         let gap = (centre - p_index).max(0.0);
         let first = match p {
             Some(_) => p_index + P_PULSE * gap,
-            None => p_index.min(centre - 0.5 * self.scale),
+            None => p_index.min(centre - BEFORE * self.scale),
         };
         let first =
-            window.clamp(first.max(window.index(expected.allowed.start) - 0.8 * self.scale));
-        let samples =
-            first..window.clamp(window.index(expected.allowed.end) + 0.4 * self.scale).max(first);
+            window.clamp(first.max(window.index(expected.allowed.start) - BEFORE * self.scale));
+        let samples = first
+            ..window.clamp(window.index(expected.allowed.end) + BACK_P * self.scale).max(first);
         let background = 0..(window.clamp(centre).saturating_sub(first)).max(4).min(samples.len());
         let across = p.and_then(|p| self.across(p));
         let views: Vec<View> = self
@@ -187,17 +204,17 @@ impl SensorPicker {
         let view = &self.views[p.view];
         let end = p.index + view.delay as usize;
         let Some(split) = view.leading_rise(
-            end.saturating_sub((1.2 * self.scale) as usize).max(self.noise.start)..end,
+            end.saturating_sub((2.0 * BEFORE * self.scale) as usize).max(self.noise.start)..end,
             p.pulse,
         ) else {
             return p;
         };
-        let index = split.index as f64 - view.delay - 0.5;
+        let index = view.onset(&split);
         let uncertainty_s = p.uncertainty_s.hypot(split.index_sigma * self.window.rate.period_s());
         Arrival {
             time: self.window.time(index),
             uncertainty_s,
-            index: self.window.clamp(index + 0.5),
+            index: self.window.after(index),
             pulse: p.pulse + end - split.index,
             ..p
         }
@@ -210,25 +227,25 @@ impl SensorPicker {
             return false;
         };
         let start = self.window.index(time);
-        let samples = self.window.clamp(start)..self.window.clamp(start + 0.25 * self.scale);
+        let samples = self.window.clamp(start)..self.window.clamp(start + BACK_S * self.scale);
         let [along, first, second] = axes.map(|axis| {
             project(&self.faithful(p).channels, &axis, samples.clone())
                 .iter()
                 .map(|x| x * x)
                 .sum::<f64>()
         });
-        along > 1.5 * (first + second)
+        along > LIKE_P * (first + second)
     }
 
     /// Roughly when the strongest wave after P begins, before `until`.
     pub fn strongest_after(&self, p: &Arrival, until: Time) -> Option<Time> {
         let samples = p.index..self.window.clamp(self.window.index(until)).max(p.index);
-        let view = &self.views[self.views.len() - 1];
+        let view = &self.views[self.views.len().min(4) - 1];
         let view = turned(
             view,
             self.across(p),
             samples.clone(),
-            0..samples.len().min((0.5 * self.scale) as usize),
+            0..samples.len().min((self.scale / 2.0) as usize),
         );
         view.strongest_after(self.scale)
             .map(|index| self.window.time((p.index + index) as f64 - view.delay))
@@ -250,8 +267,11 @@ impl SensorPicker {
         phase: Phase,
     ) -> Option<Arrival> {
         let mut best: Option<(usize, Rise)> = None;
-        let Windows { after: lengths, before: reach, split: back } =
-            if phase == Phase::P { P_WINDOWS } else { S_WINDOWS };
+        let (longest, reach, back) = match phase {
+            Phase::P => (LONGEST_P, BEFORE, BACK_P),
+            _ => (LONGEST_S, BEFORE / 2.0, BACK_S),
+        };
+        let lengths = [SHORTEST, (SHORTEST * longest).sqrt(), longest];
         for (number, view) in views.iter().enumerate() {
             for length in lengths {
                 let after = ((length * self.scale).round() as usize).max(3);
@@ -273,10 +293,10 @@ impl SensorPicker {
             .saturating_sub(((back * self.scale) as usize).max(8))
             .max(expected.usable.start);
         let split = view.split(start..end)?;
-        let index = split.index as f64 - view.delay - 0.5;
+        let index = view.onset(&split);
         let snr = view.snr(start..split.index, split.index..end.max(split.index + rise.after));
         let rise_time = peak.saturating_sub(split.index) as f64 + 1.0;
-        let spread = split.index_sigma.hypot(rise_time / snr.max(1.0)).hypot(0.5 * view.delay);
+        let spread = split.index_sigma.hypot(rise_time / snr.max(1.0)).hypot(view.delay / 2.0);
         let inside =
             (expected.allowed.start as f64 - 1.0..=expected.allowed.end as f64).contains(&index);
         let index = index + offset as f64;
@@ -285,7 +305,7 @@ impl SensorPicker {
             uncertainty_s: spread * self.window.rate.period_s(),
             snr,
             strength: rise.strength,
-            index: self.window.clamp(index + 0.5),
+            index: self.window.after(index),
             pulse: (2 * rise_time as usize).max(rise.after),
             view: number,
         })
@@ -293,7 +313,11 @@ impl SensorPicker {
 
     /// The view that keeps the channels' relative amplitudes, and saw the arrival best.
     fn faithful(&self, arrival: &Arrival) -> &View {
-        if arrival.view >= 2 && self.views.len() == 4 { &self.views[3] } else { &self.views[0] }
+        if (2..4).contains(&arrival.view) && self.views.len() >= 4 {
+            &self.views[3]
+        } else {
+            &self.views[0]
+        }
     }
 
     /// The axes of motion and the rectilinearity of a clear P arrival on three channels.
@@ -301,7 +325,7 @@ impl SensorPicker {
         let view = self.faithful(p);
         let [a, b, c] = &view.channels[..] else { return None };
         let pulse = p.index..(p.index + p.pulse + view.delay as usize).min(a.len());
-        let clear = view.snr(self.noise.clone(), pulse.clone()) > 3.0;
+        let clear = view.snr(self.noise.clone(), pulse.clone()) > VISIBLE;
         principal_axes([&a[pulse.clone()], &b[pulse.clone()], &c[pulse]]).filter(|_| clear)
     }
 
@@ -316,7 +340,7 @@ impl SensorPicker {
     pub fn polarity(&self, p: &Arrival, ray: Vector) -> Option<Polarity> {
         let weights: Vec<f64> =
             self.window.axes.iter().map(|axis| axis.map_or(0.0, |axis| axis.dot(ray))).collect();
-        if weights.iter().map(|weight| weight * weight).sum::<f64>() < 0.25 * 0.25 {
+        if weights.iter().map(|weight| weight * weight).sum::<f64>() < ALONG_RAY * ALONG_RAY {
             return None;
         }
         let samples =
@@ -327,9 +351,11 @@ impl SensorPicker {
         let noise =
             (lead.iter().map(|x| (x - level).powi(2)).sum::<f64>() / lead.len() as f64).sqrt();
         let peak = pulse.iter().fold(0.0f64, |most, x| most.max((x - level).abs()));
-        let first =
-            pulse.iter().map(|x| x - level).find(|x| x.abs() > (3.0 * noise).max(0.2 * peak))?;
-        (peak > 6.0 * noise).then_some(if first > 0.0 {
+        let first = pulse
+            .iter()
+            .map(|x| x - level)
+            .find(|x| x.abs() > (VISIBLE * noise).max(FIRST_SWING * peak))?;
+        (peak > 2.0 * VISIBLE * noise).then_some(if first > 0.0 {
             Polarity::Compression
         } else {
             Polarity::Dilatation

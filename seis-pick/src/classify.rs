@@ -8,6 +8,8 @@ const ROUND_S: f64 = 1.0;
 const ROUND_MAGNITUDES: f64 = 0.5;
 /// The fewest first motions from which anything is concluded.
 const FEWEST_POLARITIES: usize = 5;
+/// The share of compressions in an explosion's first motions. Physics: all, less a few sensors wired the wrong way.
+const ALL_COMPRESSIONS: f64 = 0.9;
 /// A shear source gives S 10 to 30 times the energy of P; a blast, even with converted waves, under 3.
 const LOW_ES_EP: f64 = 3.0;
 
@@ -50,9 +52,13 @@ impl Classifier {
         })
     }
 
-    /// The `reach_m` that suits an array: a tenth of its aperture, in whole metres.
+    /// The `reach_m` that suits an array: a tenth of its aperture, in whole metres if that is one or more.
     pub fn usual_reach_m(sensors: &SensorArray) -> f64 {
-        (0.1 * sensors.aperture_m()).ceil().max(1.0)
+        match sensors.aperture_m() / 10.0 {
+            0.0 => 1.0,
+            tenth if tenth < 1.0 => tenth,
+            tenth => tenth.ceil(),
+        }
     }
 
     /// Adds a daily time of blasting, from one hour of the day to another; it may cross midnight, and
@@ -103,7 +109,11 @@ impl Classifier {
             let compressions = compressional_share(event);
             let evidence = [
                 (Flag::RepeatedShots, 2, self.is_repeated(events, event)),
-                (Flag::AllCompressional, 2, compressions.is_some_and(|share| share >= 0.9)),
+                (
+                    Flag::AllCompressional,
+                    2,
+                    compressions.is_some_and(|share| share >= ALL_COMPRESSIONS),
+                ),
                 (Flag::LowEsEp, 1, event.source.es_ep().is_some_and(|ratio| ratio < LOW_ES_EP)),
                 (Flag::BlastHours, 1, self.is_in_hours(event.origin.time)),
                 (Flag::BlastLog, 2, self.is_logged(event)),

@@ -6,6 +6,15 @@ use seis_core::{Time, Trace, simd};
 use crate::lanes::{BandPasses, LANES, Lanes, each};
 use crate::scale::Scale;
 
+/// Rounds a sample's place up, unless only the error of arithmetic puts it past a whole number.
+const ROUND_UP: f64 = 0.999;
+/// The quantile of a band's energies that is taken for its noise. Fit: events seldom fill more than the rest.
+const NOISE_QUANTILE: f64 = 0.35;
+/// The bins at the start of a trace that are taken to hold noise alone.
+const LEAD_IN: usize = 4;
+/// How many times their energy the noise may be. Statistics: so few bins are often several times too quiet.
+const LEAD_IN_DOUBT: f64 = 8.0;
+
 /// The band energies of one sensor, bin by bin, each channel in units of its own noise.
 pub(crate) struct Energies {
     pub first_bin: i64,
@@ -79,8 +88,8 @@ impl Energies {
             || {
                 let (mut filters, mut next, mut mean) = (filters, 0, [0.0; LANES]);
                 for (index, bin) in (1i32..).zip(&mut bins) {
-                    let end =
-                        ((lead + f64::from(index) * per_bin + 0.999) as usize).min(samples.len());
+                    let end = ((lead + f64::from(index) * per_bin + ROUND_UP) as usize)
+                        .min(samples.len());
                     let mut sum = [0.0; LANES];
                     for &sample in &samples[next..end] {
                         let y = filters.step(sample);
@@ -121,11 +130,15 @@ impl Energies {
     }
 }
 
-/// One over the noise energy of a band: a low quantile, which events do not reach.
+/// One over the noise energy of a band: a low quantile, which events do not reach. A triggered record may be
+/// nearly all event, so the noise is never put far above the energy of its first few bins.
 fn noise_weight(bins: &[Lanes], lane: usize) -> f64 {
     let mut sparse: Vec<f64> =
         bins.iter().step_by(bins.len() / 96 + 1).map(|bin| bin[lane]).collect();
     let greatest = sparse.iter().fold(0.0f64, |a, &b| a.max(b));
-    let noise = quantile_in_place(&mut sparse, 0.35).unwrap_or(0.0).max(1e-9 * greatest);
+    let lead_in = &bins[..bins.len().min(LEAD_IN)];
+    let lead_in = lead_in.iter().map(|bin| bin[lane]).sum::<f64>() / lead_in.len() as f64;
+    let usual = quantile_in_place(&mut sparse, NOISE_QUANTILE).unwrap_or(0.0);
+    let noise = usual.min(LEAD_IN_DOUBT * lead_in).max(1e-9 * greatest);
     if noise.is_normal() { 1.0 / noise } else { 0.0 }
 }

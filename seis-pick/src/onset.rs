@@ -12,14 +12,27 @@ use crate::kernel::significance;
 use crate::lanes::{LANES, Lanes, each};
 use crate::scale::Scale;
 
-/// The short average, in periods of a band's centre.
+/// The energy, over that of the noise, at which a sensor is shaking. Fit.
+pub(crate) const SHAKING: f64 = 2.5;
+/// The peak of a short wave over its RMS amplitude. Physics: that of a cycle or two of a dying sine.
+const CREST: f64 = 2.0;
+/// The short average, in periods of a band's centre. Fit.
 const AFTER_PERIODS: f64 = 1.2;
-/// The long average, in short ones.
+/// The long average, in short ones. Fit.
 const BEFORE_AFTERS: usize = 6;
-/// The least long average, in bins.
+/// The least long average, in bins. Fit.
 const BEFORE_BINS: usize = 24;
-/// The degrees of freedom of filtered noise in one second, for each hertz of the band.
+/// The degrees of freedom of filtered noise in one second, for each hertz of the band. Statistics: 2 for an ideal
+/// filter, and a fit for ours.
 const FREEDOM: f64 = 1.6;
+/// The least background, as a share of the noise: without it, digital silence would make any stir an onset. Fit.
+const QUIETEST: f64 = 0.3;
+/// The least ratio of energies in an onset: in a wide band, a drift of the noise is significant too. Fit.
+const LEAST_RATIO: f64 = 1.5;
+/// The power of its width by which a peak's ratio is marked down, when bands compete for an arrival. Fit.
+const SHARPNESS: f64 = 0.7;
+/// The steps by which the ratio at a threshold is sought. Any will do: a coarser one only saves less time.
+const RATIO_STEP: f64 = 1.1;
 
 /// A rise of energy at one sensor, of unknown phase.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -34,6 +47,15 @@ pub(crate) struct Onset {
     pub ratio: f64,
     /// The energy after over that of the noise.
     pub level: f64,
+    /// The energy before over that of the noise.
+    pub background: f64,
+}
+
+impl Onset {
+    /// About the signal-to-noise ratio that a pick of it would have.
+    pub fn snr(&self) -> f64 {
+        CREST * self.ratio.sqrt()
+    }
 }
 
 /// The rises of energy at one sensor.
@@ -67,7 +89,7 @@ impl Rises {
                     band.strengths(sums, &mut strengths[start..]);
                 }
             });
-            onsets.extend(merge_bands(peaks));
+            onsets.extend(merge_bands(peaks, scale.bin_s()));
             all.extend(strengths.map(|strengths| (energies.first_bin, strengths)));
         }
         Self { onsets, strengths: with_strengths.then_some(all), weights: Vec::new() }
@@ -191,8 +213,8 @@ impl Band {
     /// The ratio below which a full window's strength is surely under `strength`.
     fn least_ratio(&self, strength: f64) -> f64 {
         let mut least = 1.0;
-        while least < 1e4 && self.strength(least * 1.1, self.before) < strength {
-            least *= 1.1;
+        while least < 1e4 && self.strength(least * RATIO_STEP, self.before) < strength {
+            least *= RATIO_STEP;
         }
         least
     }
@@ -205,8 +227,7 @@ impl Band {
     /// The mean energy from a bin on, over that before it.
     fn ratio(&self, sums: &[Lanes], bin: usize) -> f64 {
         let (at, span) = (|bin: usize| sums[bin][self.lane], bin.min(self.before));
-        // The floor keeps digital silence from making the faintest stir an onset.
-        let earlier = ((at(bin) - at(bin - span)) / span as f64).max(0.3 * self.channels);
+        let earlier = ((at(bin) - at(bin - span)) / span as f64).max(QUIETEST * self.channels);
         (at(bin + self.after) - at(bin)) / (self.after as f64 * earlier)
     }
 
@@ -224,7 +245,7 @@ impl Band {
 
     fn peaks(&self, sums: &[Lanes], first_bin: f64, scale: &Scale, found: &mut Vec<Onset>) {
         let (lane, after, least) =
-            (self.lane, self.after, self.least_ratio(scale.threshold).max(1.5));
+            (self.lane, self.after, self.least_ratio(scale.threshold).max(LEAST_RATIO));
         let ratio = |bin: usize| self.ratio(sums, bin);
         let Range { start: first, end } = self.bins(sums);
         let mut bin = first;
@@ -250,7 +271,14 @@ impl Band {
                         ((first_bin + bin as f64) * scale.bin_s(), after as f64 * scale.bin_s());
                     let level = (sums[bin + after][lane] - sums[bin][lane])
                         / (after as f64 * self.channels);
-                    found.push(Onset { time, width, strength, ratio: here, level });
+                    found.push(Onset {
+                        time,
+                        width,
+                        strength,
+                        ratio: here,
+                        level,
+                        background: level / here,
+                    });
                 }
             }
             bin += 1;
@@ -259,13 +287,15 @@ impl Band {
 }
 
 /// Keeps one onset where several bands saw the same arrival: the sharpest of those that saw it well.
-fn merge_bands(mut peaks: Vec<Onset>) -> Vec<Onset> {
+fn merge_bands(mut peaks: Vec<Onset>, bin_s: f64) -> Vec<Onset> {
     peaks.sort_by(|a, b| a.time.total_cmp(&b.time).then(a.width.total_cmp(&b.width)));
-    let reach = peaks.iter().fold(0.0f64, |most, peak| most.max(peak.width)) * 1.5;
-    let merit = |onset: &Onset| onset.ratio.ln() - 0.7 * onset.width.ln();
+    let reach = peaks.iter().fold(0.0f64, |most, peak| most.max(peak.width)) * 2.0;
+    let merit = |onset: &Onset| onset.ratio.ln() - SHARPNESS * onset.width.ln();
     let same = |a: &Onset, b: &Onset| {
         let (sharp, broad) = if a.width <= b.width { (a, b) } else { (b, a) };
-        (-0.5 * broad.width - sharp.width..=1.01 * broad.width).contains(&(sharp.time - broad.time))
+        // A broad window peaks up to its own width before the arrival. Times are whole bins, hence the spare half.
+        let lags = -broad.width / 2.0 - sharp.width..broad.width + bin_s / 2.0;
+        lags.contains(&(sharp.time - broad.time))
     };
     let mut order: Vec<usize> = (0..peaks.len()).collect();
     order.sort_by(|&a, &b| merit(&peaks[b]).total_cmp(&merit(&peaks[a])));

@@ -2,22 +2,25 @@
 
 use crate::lanes::LANES;
 
-/// The default least strength of an onset.
+/// The default least strength of an onset. Statistics: noise passes it about once in 30,000 looks.
 const THRESHOLD: f64 = 4.0;
 
-/// The shortest time scale, in samples.
+/// The shortest time scale, in samples. Fit.
 pub(crate) const FEWEST_SAMPLES: f64 = 100.0;
 
-/// Bins of energy in one time scale.
+/// Bins of energy in one time scale. Fit.
 const BINS: f64 = 32.0;
 
-/// The highest corner of any filter, as a fraction of the sample rate.
+/// The highest corner of any filter, as a fraction of the sample rate. Physics: anti-alias filters cut near there.
 pub(crate) const HIGHEST: f64 = 0.45;
+
+/// The least ratio of the corners of a band that is worth filtering.
+pub(crate) const NARROWEST: f64 = 1.3;
 
 /// A time scale, and the band and threshold of detection.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Scale {
-    /// About the time that P takes from one sensor to another, in seconds.
+    /// About the time that P takes across a neighbourhood of sensors, in seconds.
     pub time_s: f64,
     pub low_hz: f64,
     pub high_hz: f64,
@@ -48,6 +51,6 @@ impl Scale {
         let bands = (0..LANES)
             .map(|index| self.band(index))
             .map(|(low, high)| (low, high.min(HIGHEST * rate_hz)));
-        bands.take_while(|(low, high)| *high > 1.3 * low).collect()
+        bands.take_while(|(low, high)| *high > NARROWEST * low).collect()
     }
 }

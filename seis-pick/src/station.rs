@@ -8,17 +8,25 @@ use seis_core::{Component, Invalid, Phase, Pick, Time, TimeSpan, Vector};
 use crate::PickSettings;
 use crate::arrival::{Expected, SensorPicker};
 use crate::energy::stretches;
-use crate::onset::{Onset, Rises};
+use crate::onset::{Onset, Rises, SHAKING};
 use crate::scale::{FEWEST_SAMPLES, Scale};
 
-/// The longest quiet inside one burst, in time scales.
+/// The quantile of a sensor's energies that is taken as usual. Fit.
+const USUAL: f64 = 0.2;
+/// The factor by which the energy must stay above what it was, after the onset that begins a burst. Fit.
+const LASTING: f64 = 1.2;
+/// The time scales before its onset from which P is sought. Fit.
+const P_EARLY: f64 = 0.3;
+/// The time scales after a P before another can be told from it. Fit.
+const SECOND_P_AFTER: f64 = 1.5;
+/// The share of S minus P, and of the time scale, within which S is sought round its rough time. Fit.
+const S_REACH: f64 = 0.13;
+/// The longest quiet inside one burst, in time scales. Fit.
 const LULL_SCALES: f64 = 2.0;
-/// The energy, over the usual, at which a sensor is shaking.
-const SHAKING: f64 = 2.5;
-/// The energy, over the usual, that a burst must reach.
+/// The energy, over the usual, that a burst must reach. Fit.
 const BURST: f64 = 8.0;
 
-/// The rise of energy that a second P needs, in the coda of the first.
+/// The rise of energy that a second P needs, in the coda of the first. Fit.
 const SECOND_P: f64 = 12.0;
 
 /// One burst of shaking at one sensor.
@@ -87,7 +95,7 @@ impl Station<'_> {
 
     /// The ranges of bins in which the sensor shakes, joined across short lulls.
     fn episodes(&self) -> Vec<Range<usize>> {
-        let usual = quantile_in_place(&mut self.levels.to_vec(), 0.2).unwrap_or(1.0);
+        let usual = quantile_in_place(&mut self.levels.to_vec(), USUAL).unwrap_or(1.0);
         let lull = self.bin(self.start_s + LULL_SCALES * self.scale.time_s);
         let mut episodes: Vec<Range<usize>> = Vec::new();
         for bin in (0..self.levels.len()).filter(|&bin| self.levels[bin] > SHAKING * usual) {
@@ -109,15 +117,15 @@ impl Station<'_> {
         let (scale_s, until) = (self.scale.time_s, self.seconds(peak) + self.scale.time_s);
         let times = self.seconds(episode.start) - scale_s..until;
         let lasts = |onset: &&Onset| {
-            let before = self.levels[self.bin(onset.time - 1.2 * scale_s)];
+            let before = self.levels[self.bin(onset.time - scale_s - onset.width)];
             let bin = self.bin(onset.time);
-            self.levels[bin.min(peak)..=peak].iter().all(|&level| level > 1.2 * before)
+            self.levels[bin.min(peak)..=peak].iter().all(|&level| level > LASTING * before)
         };
         let candidates = || self.onsets.iter().filter(|onset| times.contains(&onset.time));
         let lasting: Vec<&Onset> = candidates().filter(lasts).collect();
         let chosen = if lasting.is_empty() { candidates().collect() } else { lasting };
         let strongest = chosen.iter().fold(0.0f64, |most, onset| most.max(onset.ratio.ln()));
-        chosen.into_iter().find(|onset| onset.ratio.ln() >= 0.5 * strongest)
+        chosen.into_iter().find(|onset| onset.ratio.ln() >= strongest / 2.0)
     }
 
     /// The bursts of an episode: one, unless a second P comes before the first has died away.
@@ -134,11 +142,11 @@ impl Station<'_> {
     /// The burst that begins at an onset and is over by `end`, and the onset of any that cuts it short.
     fn burst(&self, onset: &Onset, end: Time) -> Option<(Burst, Option<&Onset>)> {
         let (time, scale_s) = (self.zero.plus_seconds(onset.time), self.scale.time_s);
-        let sigma_s = self.scale.bin_s() + 0.5 * onset.width;
-        let allowed = TimeSpan::new(time, time).widened(0.3 * scale_s + sigma_s, 2.0 * sigma_s);
+        let sigma_s = self.scale.bin_s() + onset.width / 2.0;
+        let allowed = TimeSpan::new(time, time).widened(P_EARLY * scale_s + sigma_s, 2.0 * sigma_s);
         let picker = SensorPicker::new(
             self.components,
-            TimeSpan::new(allowed.start.plus_seconds(-0.2 * scale_s), end),
+            TimeSpan::new(allowed.start.plus_seconds(-P_EARLY / 2.0 * scale_s), end),
             time,
             scale_s,
         )?;
@@ -147,15 +155,15 @@ impl Station<'_> {
         let mut later = self
             .onsets
             .iter()
-            .filter(|other| other.time > onset.time + 1.5 * scale_s && at(other) < end);
+            .filter(|other| other.time > onset.time + SECOND_P_AFTER * scale_s && at(other) < end);
         let following =
             later.find(|other| other.ratio > SECOND_P && picker.moves_like(&p, at(other)));
         let end = following.map_or(end, at);
         let s = picker.strongest_after(&p, end).and_then(|time| {
             let gap = time.seconds_since(p.time);
-            let reach = (0.15 * gap + 0.1 * scale_s).min(0.5 * gap);
+            let reach = (S_REACH * (gap + scale_s)).min(gap / 2.0);
             let allowed = TimeSpan::new(time, time).widened(reach, reach);
-            picker.s(&Expected { time, sigma_s: 0.4 * reach, allowed }, p.time, Some(&p))
+            picker.s(&Expected { time, sigma_s: reach / 2.0, allowed }, p.time, Some(&p))
         });
         let sensor = &self.components[0].trace.id.sensor;
         let mut first = p.pick(sensor, Phase::P);

@@ -12,8 +12,20 @@ use crate::kernel::{dot, extremes, find, ln, running_sum, significance};
 const LAGS: usize = 16;
 /// The least background, as a share of a channel's mean energy: data without noise has none.
 const SILENCE: f64 = 1e-6;
-/// By how many root degrees of freedom a ratio of energies is marked down.
+/// By how many root degrees of freedom a ratio of energies is marked down. Fit.
 const CAUTION: f64 = 2.5;
+/// With no array, the time scales after P within which S is not sought, and the least over which it is averaged. Fit.
+const S_SOONEST: f64 = 0.3;
+/// The share of the time since P over which a trial S is averaged; the rest is compared with it. Fit.
+const S_SHARE: f64 = 0.3;
+/// The time scales beyond which that window stops growing. Fit.
+const S_LONGEST: f64 = 2.0;
+/// The weight of a trial S's rise against its height: 0 takes the loudest wave, and 1 the steepest. Fit.
+const STEEPNESS: f64 = 0.6;
+/// How many times smaller than the pulse after it a stir may be, and still be taken for its start. Fit.
+const FAINTEST_LEAD: f64 = 25.0;
+/// The rise of energy that such a stir needs, both as a ratio and in standard deviations. Fit.
+const LEAD_RISE: f64 = 3.5;
 
 /// A sensor's channels after one filter.
 #[derive(Debug, Clone)]
@@ -119,11 +131,10 @@ impl View {
         let channels = self.channels.len() as f64;
         let independent = self.independent;
         let freedom = move |samples: f64| channels * (independent * samples).max(1.0);
-        // A lower bound on the ratio, so that short windows do not win by chance.
-
+        // A lower bound on the ratio, so that short windows do not win by chance: the first terms of exp.
         let doubt = move |samples: f64| {
             let exponent = CAUTION / freedom(samples).sqrt();
-            1.0 + exponent * (1.0 + exponent * (0.5 + exponent / 6.0))
+            1.0 + exponent * (1.0 + exponent * (1.0 / 2.0 + exponent / 6.0))
         };
         // The kernel takes its numbers by value, as reading them through references would keep it scalar.
         let mut scores = vec![0.0; discounts.len()];
@@ -167,6 +178,7 @@ impl View {
             .filter(|&ratio| ratio > 1.0)?;
         let plain =
             significance(ratio, freedom(after as f64), freedom(earlier.len() as f64)).max(0.0);
+        // Twice the log of the expectation's density comes off the square.
         let strength =
             (plain * plain - 4.0 * expected.stray(index as f64 - self.delay).ln()).max(0.0).sqrt();
         Some(Rise { index, after, score: best / (after as f64 * doubt(after as f64)), strength })
@@ -180,6 +192,11 @@ impl View {
             .map(|split| aic::Split { index: split.index + window.start, ..split })
     }
 
+    /// The onset that a split stands for: between two samples, and before the filter's delay.
+    pub fn onset(&self, split: &aic::Split) -> f64 {
+        split.index as f64 - 1.0 / 2.0 - self.delay
+    }
+
     /// Where the energy both rises and is high, in a view that starts at a first arrival. The windows
     /// grow with the time since then, as later waves last longer.
     pub fn strongest_after(&self, scale: f64) -> Option<usize> {
@@ -187,13 +204,14 @@ impl View {
         let mean = |range: Range<usize>| {
             (self.energy[range.end] - self.energy[range.start]) / range.len() as f64
         };
-        let scores = ((0.25 * scale) as usize + 4..end).filter_map(|index| {
+        let scores = ((S_SOONEST * scale) as usize + 4..end).filter_map(|index| {
             let since = index as f64;
-            let after = (0.3 * since).clamp(0.3 * scale, 2.0 * scale) as usize + 1;
-            let before = (0.7 * since).min(3.0 * scale) as usize + 1;
+            let after = (S_SHARE * since).clamp(S_SOONEST * scale, S_LONGEST * scale) as usize + 1;
+            let before = ((1.0 - S_SHARE) * since).min((S_LONGEST + 1.0) * scale) as usize + 1;
             let (loud, quiet) =
                 (mean(index..(index + after).min(end)), mean(index - before..index));
-            (index + after <= end && loud > quiet).then(|| (index, ln(loud) - 0.6 * ln(quiet)))
+            (index + after <= end && loud > quiet)
+                .then(|| (index, ln(loud) - STEEPNESS * ln(quiet)))
         });
         scores.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(index, _)| index)
     }
@@ -210,9 +228,10 @@ impl View {
             (self.energy[range.end] - self.energy[range.start]) / range.len() as f64
         };
         let ratio = mean(split.index..window.end) / mean(window.start..split.index);
-        let is_visible = self.snr(split.index..window.end, window.end..window.end + pulse) < 25.0;
+        let is_visible =
+            self.snr(split.index..window.end, window.end..window.end + pulse) < FAINTEST_LEAD;
         let is_significant =
-            ratio > 3.0 && significance(ratio, freedom(after), freedom(before)) > 4.0;
+            ratio > LEAD_RISE && significance(ratio, freedom(after), freedom(before)) > LEAD_RISE;
         (after >= 4 && 2 * after < before && is_visible && is_significant).then_some(split)
     }
 

@@ -6,23 +6,30 @@ use seis_core::{Component, SampleRate, Time, TimeSpan, Vector};
 use crate::kernel::mean;
 use crate::lanes::filter_together;
 
+/// The fewest samples in which anything can be picked.
+const SHORTEST: usize = 12;
+
 /// The time axis and directions of a stretch of a sensor's channels.
 #[derive(Debug, Clone)]
 pub(crate) struct Window {
     pub start: Time,
     pub rate: SampleRate,
     len: usize,
+    /// The samples at its start that are taken for noise.
+    pub quiet: usize,
     /// The direction of positive motion for each channel, where known.
     pub axes: Vec<Option<Vector>>,
 }
 
 impl Window {
-    /// The part of `span` that is recorded without a break round `inside`, by the fastest channels.
+    /// The part of `span` that is recorded without a break round `inside`, by the fastest channels. No wave is
+    /// expected before `quiet_until`.
     /// The channels are high-passed, and in the same units where their sensitivities are known. Three
     /// oriented ones are turned to east, north and up.
     pub fn cut(
         components: &[Component],
         span: TimeSpan,
+        quiet_until: Time,
         inside: Time,
         highpass_hz: f64,
     ) -> Option<(Self, Vec<Vec<f64>>)> {
@@ -36,24 +43,29 @@ impl Window {
         let span =
             chosen.iter().try_fold(span, |span, component| span.overlap(component.trace.span()))?;
         let start = chosen[0].trace.time_of(chosen[0].trace.indices(span).start);
-        let nearest = TimeSpan::new(start.plus_seconds(-0.5 * rate.period_s()), span.end);
+        let nearest = TimeSpan::new(start.plus_seconds(-rate.period_s() / 2.0), span.end);
         let count = chosen.iter().map(|component| component.trace.indices(nearest).len()).min()?;
-        let filter = Filter::highpass(2, highpass_hz.min(0.1 * rate.hz()), rate.hz()).ok()?;
+        let filter =
+            Filter::highpass(2, highpass_hz.min(rate.hz() / SHORTEST as f64), rate.hz()).ok()?;
+        let index = |time: Time| (time.seconds_since(start) * rate.hz()).round() as usize;
+        // A triggered record may begin just before P. Half of what it has is then noise.
+        let quiet = index(quiet_until).max(index(inside) / 2).max(SHORTEST).min(count);
         let scaled = chosen.iter().all(|component| component.channel.response.is_some());
         let channels = chosen.iter().map(|component| {
             let samples = &component.trace.samples()[component.trace.indices(nearest)][..count];
             let response = component.channel.response.as_ref().filter(|_| scaled);
             let gain = response.map_or(1.0, |response| 1.0 / response.sensitivity());
-            let head = &samples[..count.min((0.25 * rate.hz() / highpass_hz) as usize + 1)];
+            // The filter starts from the mean of a quarter of its period, so that an offset makes no step.
+            let head = &samples[..quiet.min((rate.hz() / highpass_hz / 4.0) as usize + 1)];
             let level = mean(head);
             samples.iter().map(|x| (x - level) * gain).collect()
         });
         let axes = chosen.iter().map(|component| component.channel.axis).collect();
         let (mut window, mut channels): (_, Vec<_>) =
-            (Self { start, rate, len: count, axes }, channels.collect());
+            (Self { start, rate, len: count, quiet, axes }, channels.collect());
         filter_together(&filter, &mut channels);
         window.turn_to_grid(&mut channels);
-        (count >= 12).then_some((window, channels))
+        (count >= SHORTEST).then_some((window, channels))
     }
 
     fn turn_to_grid(&mut self, channels: &mut [Vec<f64>]) {
@@ -83,6 +95,11 @@ impl Window {
     /// The time of a fractional sample index.
     pub fn time(&self, index: f64) -> Time {
         self.start.plus_seconds(index * self.rate.period_s())
+    }
+
+    /// The first sample after an onset, which lies between two.
+    pub fn after(&self, onset: f64) -> usize {
+        self.clamp(onset + 1.0 / 2.0)
     }
 
     /// The nearest index inside the window, or its length.

@@ -29,9 +29,9 @@ fn oyu_tolgoi() {
     let (sandbox, score) = process("oyu-tolgoi");
     at_least(
         &score,
-        &[("events_found", 1.0), ("P_within_tolerance", 0.93), ("S_within_tolerance", 0.80)],
+        &[("events_found", 1.0), ("P_within_tolerance", 0.97), ("S_within_tolerance", 0.93)],
     );
-    at_most(&score, &[("extra_events", 0.0), ("location_median_m", 75.0)]);
+    at_most(&score, &[("extra_events", 0.0), ("location_median_m", 40.0)]);
     let event = &sandbox.table("out/events.csv")[0];
     assert!(event["mw"].is_empty() && event["flags"].contains("no_sensitivity"), "{event:?}");
 }
@@ -39,13 +39,16 @@ fn oyu_tolgoi() {
 #[test]
 #[ignore = "needs ../shared"]
 fn elk_creek() {
-    at_least(&process("elk-creek").1, &[("events_found", 1.0)]);
+    at_least(
+        &process("elk-creek").1,
+        &[("events_found", 1.0), ("P_within_tolerance", 0.90), ("S_within_tolerance", 0.85)],
+    );
 }
 
 #[test]
 #[ignore = "needs ../shared"]
 fn coal_node() {
-    at_least(&process("coal-node").1, &[("events_found", 1.0), ("P_within_tolerance", 0.90)]);
+    at_least(&process("coal-node").1, &[("events_found", 1.0), ("P_within_tolerance", 0.96)]);
 }
 
 #[test]
@@ -53,7 +56,38 @@ fn coal_node() {
 fn yangquan() {
     at_least(
         &process("yangquan").1,
-        &[("events_found", 0.90), ("P_within_tolerance", 0.75), ("S_within_tolerance", 0.55)],
+        &[("events_found", 0.97), ("P_within_tolerance", 0.83), ("S_within_tolerance", 0.77)],
+    );
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn lab_gouge() {
+    let (_, score) = process("lab-gouge");
+    at_least(&score, &[("events_found", 0.85), ("P_within_tolerance", 0.80)]);
+    at_most(&score, &[("extra_events", 2.0), ("location_median_m", 20.0)]);
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn lab_balldrop() {
+    let (_, score) = process("lab-balldrop");
+    at_least(&score, &[("events_found", 1.0), ("P_within_tolerance", 0.88)]);
+    at_most(&score, &[("extra_events", 0.0), ("location_median_m", 18.0)]);
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn the_icequakes_of_rutford_lie_at_the_bed() {
+    let sandbox = Sandbox::new();
+    sandbox.ok(["process", &data("rutford"), "--out", "out"]);
+    let events = sandbox.table("out/events.csv");
+    let heights = events.iter().map(|event| event["up_m"].parse::<f64>().unwrap());
+    let at_bed = heights.filter(|up| (up + 1950.0).abs() < 300.0).count();
+    assert!(
+        events.len() >= 50 && 100 * at_bed >= 93 * events.len(),
+        "{at_bed} of {}",
+        events.len()
     );
 }
 
@@ -90,8 +124,11 @@ fn sim_triggered() {
 #[ignore = "needs ../shared"]
 fn sim_continuous() {
     let (_, score) = process("sim-continuous");
-    at_least(&score, &[("events_found", 0.95)]);
-    at_most(&score, &[("extra_events", 1.0), ("location_p90_m", 10.0), ("mw_median_error", 0.15)]);
+    at_least(
+        &score,
+        &[("events_found", 0.98), ("P_within_tolerance", 0.97), ("S_within_tolerance", 0.94)],
+    );
+    at_most(&score, &[("extra_events", 1.0), ("location_p90_m", 1.6), ("mw_median_error", 0.15)]);
 }
 
 #[test]
@@ -101,7 +138,7 @@ fn single_stations() {
     sandbox.ok(["pick", &data("phasenet-picks/waveforms"), "--out", "out"]);
     at_least(
         &sandbox.score("phasenet-picks", "out"),
-        &[("P_within_tolerance", 0.88), ("S_within_tolerance", 0.75)],
+        &[("P_within_tolerance", 0.92), ("S_within_tolerance", 0.84)],
     );
     // The score takes the nearest of a station's picks, so picking everything would cheat it.
     assert!(sandbox.table("out/picks.csv").len() < 3 * 77);

@@ -13,16 +13,21 @@ use seis_core::solve::quantile_in_place;
 
 use crate::kernel::{dots, mean};
 
+/// The seconds in which a line is measured. Physics: whole cycles of both 50 and 60 Hz.
 const PIECE_S: f64 = 0.1;
 const HARMONICS: usize = 9;
 /// The pieces in the running median, and in the first look for a line.
 const SPAN: usize = 11;
 /// With fewer pieces, a line cannot be told from noise.
 const FEWEST: usize = 6;
-/// How far a line must stand above the scatter of its measurements.
+/// How far a line must stand above the scatter of its measurements. Fit.
 const PROMINENCE: f64 = 2.5;
 /// The largest departure of the mains from its nominal frequency, as a fraction.
 const DRIFT: f64 = 0.01;
+/// The highest line that is sought, as a share of the sample rate. Physics: just under the Nyquist frequency.
+const HIGHEST_LINE: f64 = 0.47;
+/// The factor by which taking a line away may raise the quiet samples. Statistics: the scatter of 100 of them.
+const LOUDER: f64 = 1.02;
 
 /// One harmonic, with a piece of its cosine and sine.
 #[derive(Debug, Clone)]
@@ -57,7 +62,7 @@ impl HumRemover {
             let (cos, sin) = wave.take(piece).map(|z| (z.re, z.im)).unzip();
             Line { mains_hz, hz, cos, sin }
         };
-        harmonics.filter(|line| line.1 < 0.47 * rate_hz).map(line).collect()
+        harmonics.filter(|line| line.1 < HIGHEST_LINE * rate_hz).map(line).collect()
     }
 
     /// Subtracts every line that is present. Returns the mains frequency of the strongest, and the
@@ -155,7 +160,7 @@ impl HumRemover {
             });
             let [with, without] =
                 sizes.fold([0.0; 2], |sum, size| [sum[0] + size[0], sum[1] + size[1]]);
-            without < 1.02 * with
+            without < LOUDER * with
         };
         2 * phasors.iter().zip(samples.chunks_exact(self.piece)).filter(quietens).count()
             > phasors.len()

@@ -5,16 +5,20 @@ use seis_core::{Event, Phase, Pick, Vector};
 
 use super::site::Site;
 
-/// The signal-to-noise ratio of a pick that is used here.
+/// The signal-to-noise ratio of a pick that is used here. Fit.
 const CLEAR_SNR: f64 = 5.0;
 /// The fewest picks to which a wavefront is fitted.
 const FEWEST: usize = 7;
-/// The RMS residual, over that of the located source, below which a wavefront fits much better.
+/// The RMS residual, over that of the located source, below which a wavefront fits much better. Fit.
 const BETTER: f64 = 0.6;
-/// The same for one that fits about as well.
+/// The same for one that fits about as well. Fit.
 const AS_GOOD: f64 = 1.5;
-/// How many times further than the located source a curved front must come from.
+/// How many times further than the located source a curved front must come from. Fit.
 const FURTHER: f64 = 1.5;
+/// The share by which a front's slowness may differ from that of P or S. Physics: rock varies by about so much.
+const SPEED_ERROR: f64 = 0.15;
+/// The share of its diagonal that each edge of an array must reach, to fix a slowness in all three directions. Geometry.
+const SOLID: f64 = 0.2;
 
 /// What is wrong with the range of a located event.
 pub(super) enum Doubt {
@@ -63,7 +67,7 @@ fn wavefront(picks: &[&Pick], event: &Event, site: &Site) -> Option<Doubt> {
         let unknowns = 4 + usize::from(ray.is_some());
         let mut system = LeastSquares::new(unknowns);
         for &(at, time) in &arrivals {
-            let bend = ray.map_or(0.0, |ray| 0.5 * (at.dot(at) - at.dot(ray).powi(2)));
+            let bend = ray.map_or(0.0, |ray| (at.dot(at) - at.dot(ray).powi(2)) / 2.0);
             system.add(&[at.east, at.north, at.up, 1.0, bend][..unknowns], time, 1.0);
         }
         system.solve()
@@ -75,9 +79,8 @@ fn wavefront(picks: &[&Pick], event: &Event, site: &Site) -> Option<Doubt> {
     let plane = fit(None)?;
     let plane_misfit = misfit(plane.residual_variance()?);
     let slowness = Vector::new(plane.parameters[0], plane.parameters[1], plane.parameters[2]);
-    let is_like = |phase| (slowness.length() / site.slowness(phase) - 1.0).abs() < 0.15;
-    // Only a solid array fixes the slowness in all three directions.
-    let is_solid = array.size().to_array().iter().all(|&edge| edge > 0.2 * array.size().length());
+    let is_like = |phase| (slowness.length() / site.slowness(phase) - 1.0).abs() < SPEED_ERROR;
+    let is_solid = array.size().to_array().iter().all(|&edge| edge > SOLID * array.size().length());
     let is_flatter = || {
         let curved = fit(Some(slowness.unit()?))?;
         let most_bend = curved.parameters[4] + 2.0 * curved.standard_error(4)?;

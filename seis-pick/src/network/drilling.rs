@@ -1,21 +1,33 @@
 //! Onsets that are the blows of a drill or another machine.
 
+use seis_core::solve::quantile;
 use seis_core::{Record, Rejection, RejectionKind, SensorId, TimeSpan};
 
 use super::pool::{OnsetId, Pool};
 use super::site::{FEWEST_SENSORS, Site};
 use crate::ar::autocorrelation;
 
-/// The fewest evenly spaced blows that make a train.
+/// The factor in energy between the quartiles of a machine's blows. Fit: the crests of one event's coda can be evenly
+/// spaced too, but they grow or die away.
+const EVEN: f64 = 4.0;
+/// The share of the sensors that a blast sets beating, or keeps busy. A machine reaches fewer. Fit.
+const WIDELY: f64 = 0.65;
+/// The share of a beat by which a blow may be early or late. Fit.
+const JITTER: f64 = 0.11;
+/// The share of its beats on which a train has a blow. Fit.
+const STEADY: f64 = 0.8;
+/// The seconds over which energy is summed in the search for a beat. Physics: a fifth of the fastest drill's period.
+const LISTENING_STEP_S: f64 = 0.002;
+/// The fewest evenly spaced blows that make a train. Fit.
 const FEWEST_BLOWS: usize = 6;
-/// The longest time between the blows of a drill or breaker, in seconds.
+/// The longest time between the blows of a drill or breaker, in seconds. Physics: drills strike 5 to 100 times a second.
 const SLOWEST_S: f64 = 0.2;
 /// More evenly spaced pulses than this are no ripple-fired blast, however many sensors hear them.
 const MOST_SHOTS: usize = 36;
 
-/// The seconds after a lone onset in which a beat is sought.
+/// The seconds after a lone onset in which a beat is sought. Physics: several blows of a fast drill.
 const LISTENING_S: f64 = 0.3;
-/// The energy of a loud onset, over that of the noise.
+/// The energy of a loud onset, over that of the noise. Fit.
 const LOUD: f64 = 100.0;
 
 struct Train {
@@ -37,9 +49,16 @@ impl Train {
         let loud = count(&|sensor| {
             4 * onsets(sensor).filter(|(_, onset)| onset.level > LOUD).count() >= blows
         });
-        let is_faint = loud <= 4 && share(loud) < 0.3 && self.interval_s <= 0.5 * SLOWEST_S;
+        let is_faint = loud <= FEWEST_SENSORS
+            && share(loud) < 1.0 - WIDELY
+            && self.interval_s <= SLOWEST_S / 2.0;
+        let levels: Vec<f64> = self.blows.iter().map(|&blow| pool.get(blow).level).collect();
+        let quartile = |n: f64| quantile(&levels, n / 4.0).unwrap_or(0.0);
+        if quartile(3.0) > EVEN * quartile(1.0) {
+            return false;
+        }
         blows > MOST_SHOTS
-            || (in_step <= 0.6 && busy <= 0.7)
+            || (in_step.max(busy) <= WIDELY)
             || (is_faint && blows >= FEWEST_BLOWS + 2)
     }
 }
@@ -96,7 +115,7 @@ fn drilling(sensor: &SensorId, span: TimeSpan, interval_s: f64) -> Rejection {
 /// The seconds after which a record's energy repeats itself, if it does so several times in `span`.
 fn beat(record: &Record, span: TimeSpan) -> Option<f64> {
     let trace = &record.at(span.start).next()?.trace;
-    let step = (0.002 * trace.rate.hz()).ceil() as usize;
+    let step = (LISTENING_STEP_S * trace.rate.hz()).ceil() as usize;
     let slopes: Vec<f64> = trace.samples()[trace.indices(span)]
         .windows(2)
         .map(|pair| (pair[1] - pair[0]).abs())
@@ -106,7 +125,7 @@ fn beat(record: &Record, span: TimeSpan) -> Option<f64> {
     let lags = autocorrelation(&levels, levels.len() / 4);
     let first_dip = lags.iter().position(|&sum| sum < 0.0)?;
     let best = (first_dip..lags.len()).max_by(|&a, &b| lags[a].total_cmp(&lags[b]))?;
-    (lags[best] > 0.5 * lags[0]).then(|| (best * step) as f64 * trace.rate.period_s())
+    (lags[best] > lags[0] / 2.0).then(|| (best * step) as f64 * trace.rate.period_s())
 }
 
 /// The largest set of a sensor's onsets that keeps in step with a train, and how many it has in all.
@@ -120,7 +139,10 @@ fn in_step(pool: &Pool, train: &Train, sensor: usize) -> (Vec<OnsetId>, usize) {
     let beats: Vec<(OnsetId, f64)> =
         pool.free(sensor, span).map(|(id, onset)| (id, beat(onset.time))).collect();
     let with = |a: f64| {
-        beats.iter().filter(move |(_, b)| (a - b - (a - b).round()).abs() < 0.1).map(|(id, _)| *id)
+        beats
+            .iter()
+            .filter(move |(_, b)| (a - b - (a - b).round()).abs() < JITTER)
+            .map(|(id, _)| *id)
     };
     let best =
         beats.iter().map(|&(_, beat)| (with(beat).count(), beat)).max_by_key(|(count, _)| *count);
@@ -138,16 +160,16 @@ fn trains(pool: &Pool, sensor: usize) -> Vec<Train> {
             for (index, (_, onset)) in onsets.iter().enumerate().skip(second + 1) {
                 let last = onsets[chain[chain.len() - 1]].1.time;
                 let steps = (onset.time - last) * beats / (last - start);
-                if steps > 2.2 {
+                if steps > 2.0 + JITTER {
                     break;
-                } else if steps > 0.5 && (steps - steps.round()).abs() < 0.12 {
+                } else if steps.round() >= 1.0 && (steps - steps.round()).abs() < JITTER {
                     chain.push(index);
                     beats += steps.round();
                 }
             }
             let end = chain[chain.len() - 1];
             let interval_s = (onsets[end].1.time - start) / beats;
-            let steady = chain.len() as f64 >= 0.8 * beats && 3 * chain.len() > end - first;
+            let steady = chain.len() as f64 >= STEADY * beats && 3 * chain.len() > end - first;
             (chain.len() >= FEWEST_BLOWS && steady && interval_s <= SLOWEST_S)
                 .then_some((chain, interval_s))
         };

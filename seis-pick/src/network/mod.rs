@@ -1,9 +1,10 @@
-//! From the records of an array to picked and located events.
+//! From the records of an array to picked and located events. The crate's front page defines the words used here.
 
 mod associate;
 mod distant;
 mod drilling;
 mod event;
+mod evidence;
 mod judge;
 mod lattice;
 mod misfit;
@@ -11,8 +12,8 @@ mod pool;
 mod search;
 mod settings;
 mod site;
+mod solution;
 mod spikes;
-mod support;
 mod survey;
 mod trial;
 
@@ -26,6 +27,7 @@ use seis_core::{
 pub(crate) use associate::{Ballot, Vote};
 pub use settings::PickSettings;
 pub(crate) use site::Site;
+pub(crate) use solution::Locate;
 pub use survey::Survey;
 
 use crate::onset::Rises;
@@ -34,8 +36,10 @@ use misfit::Misfit;
 use pool::Pool;
 use search::Search;
 
-/// The caller's locator: picks and a first guess in, an event or the reason for none out.
-pub(crate) type Locate<'a> = dyn Fn(Vec<Pick>, &Origin) -> Result<Event, String> + Sync + 'a;
+/// The time scales of noise that detection and picking read before an arrival.
+const LEAD_SCALES: f64 = 4.0;
+/// The time scales that they read after one.
+const TAIL_SCALES: f64 = 2.0;
 
 /// What a [`Picker`] found.
 #[derive(Debug, Clone, PartialEq, Default)]
@@ -99,14 +103,15 @@ impl<'t> Picker<'t> {
 
     /// The seconds of data that are needed before an origin, to pick it as well as possible.
     pub fn lead_s(&self) -> f64 {
-        self.crossing_s() + 4.0 * self.site.scale.time_s
+        self.crossing_s() + LEAD_SCALES * self.site.scale.time_s
     }
 
     /// The seconds of data that are needed after an origin.
     pub fn tail_s(&self) -> f64 {
-        self.crossing_s() + 2.0 * self.site.scale.time_s
+        self.crossing_s() + TAIL_SCALES * self.site.scale.time_s
     }
 
+    /// The time that S takes across the array, from a source two thirds of the reach outside it.
     fn crossing_s(&self) -> f64 {
         let site = &self.site;
         (site.sensors().aperture_m() + site.reach_m * 2.0 / 3.0) * site.slowness(Phase::S)
@@ -139,10 +144,10 @@ impl<'t> Picker<'t> {
 
     fn search(&self, records: &mut [Record], locate: &Locate<'_>) -> Detections {
         let Onsets { records, pool, rejected, .. } = self.onsets(records, false);
-        let mut found = Search::new(&self.site, records, pool, locate).run();
-        found.rejected.extend(rejected);
-        found.rejected.sort();
-        found
+        let (events, mut refused) = Search::new(&self.site, records, pool, locate).run();
+        refused.extend(rejected);
+        refused.sort();
+        Detections { events, rejected: refused }
     }
 
     /// Cuts electrical spikes out of records that are to be measured but not picked, and says where they were.
@@ -175,17 +180,16 @@ impl<'t> Picker<'t> {
         let mut rises = parallel::map(&*records, |record| {
             Rises::new(&record.components, zero, &site.scale, with_strengths)
         });
-        let mut pool = Pool::new(records, &rises, site.sensors().len(), zero);
+        let mut pool = Pool::new(records, &rises, site.sensors().len(), zero, site.scale);
         let (rejected, spikes) = spikes::remove_spikes(records, &pool, site);
         if !spikes.is_empty() {
             parallel::map(records.iter().zip(&mut rises), |(record, rises)| {
                 rises.mend(&record.components, zero, &site.scale, &spikes)
             });
-            pool = Pool::new(records, &rises, site.sensors().len(), zero);
+            pool = Pool::new(records, &rises, site.sensors().len(), zero, site.scale);
         }
         for TimeSpan { start, end, .. } in spikes {
-            let times = pool.seconds(start)..pool.seconds(end);
-            pool.sensors().for_each(|sensor| pool.explain_where(sensor, times.clone(), |_| true));
+            pool.explain_all(pool.seconds(start)..pool.seconds(end));
         }
         Onsets { records, rises, pool, rejected }
     }
@@ -193,11 +197,9 @@ impl<'t> Picker<'t> {
     /// Picks P and S near the times that an origin predicts, where the records show an arrival.
     /// A predicted time is never returned as a pick.
     pub fn pick(&self, records: &[Record], origin: &Origin) -> Vec<Pick> {
-        EventPicker::new(&self.site, records, &|_, _| false).pick(
-            origin,
-            Misfit::assumed(&self.site),
-            Pass::Final,
-        )
+        let mut picker = EventPicker::new(&self.site, records, &|_, _| false);
+        let picked = picker.pick(origin, Misfit::assumed(self.site.model_error()), Pass::Final);
+        picked.into_iter().map(|(_, pick)| pick).collect()
     }
 }
 

@@ -4,7 +4,27 @@ use std::ops::Range;
 
 use seis_core::{Record, Time};
 
-use crate::onset::{Onset, Rises};
+use super::misfit::Misfit;
+use crate::onset::{Onset, Rises, SHAKING};
+use crate::scale::Scale;
+
+/// The time scales for which an onset hides the next. Fit.
+const MASKING: f64 = 0.3;
+/// The share of its signal-to-noise ratio with which a pick that made no onset is compared with onsets. Fit.
+const UNSEEN: f64 = 0.5;
+/// The time scales before an arrival in which a sensor's onsets show how busy it is. Fit.
+const MEMORY: f64 = 8.0;
+/// The time scales over which even the latest of those onsets is spread. Fit.
+const RECENT: f64 = 2.0;
+/// The unrelated arrivals in a time scale that even a quiet sensor gives, at a signal-to-noise ratio of 1. They thin
+/// out as the square of that ratio. Fit.
+const KNOCKS: f64 = 8.0;
+/// The stray arrivals in a time scale, of any strength, at a sensor that an event is shaking. Fit.
+const CODA: f64 = 0.7;
+/// The time scales before its predicted P, and after its last wave, in which an event may shake a sensor. Fit.
+const SHAKING_MARGIN: f64 = 1.5;
+/// How many times the usual misfit any event may have. Fit.
+const LOOSEST: f64 = 2.0;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) struct OnsetId {
@@ -17,20 +37,31 @@ struct Row {
     onsets: Vec<Onset>,
     explained: Vec<bool>,
     recording: Vec<Range<f64>>,
-    /// The first arrivals of accepted events.
-    shaken: Vec<f64>,
+    /// When each accepted event shakes the sensor, with its number.
+    shaken: Vec<(Range<f64>, usize)>,
+    /// The times of their picks.
+    taken: Vec<f64>,
 }
 
 /// Onsets by sensor. Times are seconds after a reference time.
 #[derive(Debug, Clone)]
 pub(super) struct Pool {
     zero: Time,
+    scale: Scale,
+    /// The median misfit of the sure events so far, which shows how well the model fits this rock.
+    pub usual_share: Option<f64>,
     rows: Vec<Row>,
 }
 
 impl Pool {
     /// The onsets of some records of an array of `sensors` sensors, whose `rises` are timed from `zero`.
-    pub fn new(records: &[Record], rises: &[Rises], sensors: usize, zero: Time) -> Self {
+    pub fn new(
+        records: &[Record],
+        rises: &[Rises],
+        sensors: usize,
+        zero: Time,
+        scale: Scale,
+    ) -> Self {
         let mut rows = vec![Row::default(); sensors];
         for (record, rises) in records.iter().zip(rises) {
             let onsets = rises.onsets.clone();
@@ -39,9 +70,9 @@ impl Pool {
                 .map(|span| span.start.seconds_since(zero)..span.end.seconds_since(zero))
                 .collect();
             rows[record.sensor] =
-                Row { explained: vec![false; onsets.len()], onsets, recording, shaken: Vec::new() };
+                Row { explained: vec![false; onsets.len()], onsets, recording, ..Row::default() };
         }
-        Self { zero, rows }
+        Self { zero, scale, rows, usual_share: None }
     }
 
     pub fn time(&self, seconds: f64) -> Time {
@@ -78,14 +109,12 @@ impl Pool {
         self.sensors().filter(|&sensor| self.is_recording(sensor, time)).count()
     }
 
-    /// The seconds of a range of time for which a sensor's fullest channel has data.
-    pub fn recorded_s(&self, sensor: usize, times: Range<f64>) -> f64 {
-        let overlap = |span: &Range<f64>| span.end.min(times.end) - span.start.max(times.start);
-        self.rows[sensor].recording.iter().map(overlap).fold(f64::MIN_POSITIVE, f64::max)
-    }
-
     /// A sensor's onsets in a range of time, by time.
-    pub fn all(&self, sensor: usize, times: Range<f64>) -> impl Iterator<Item = OnsetId> + use<> {
+    pub fn all(
+        &self,
+        sensor: usize,
+        times: Range<f64>,
+    ) -> impl DoubleEndedIterator<Item = OnsetId> + use<> {
         let place = |time: f64| self.rows[sensor].onsets.partition_point(|onset| onset.time < time);
         (place(times.start)..place(times.end)).map(move |index| OnsetId { sensor, index })
     }
@@ -107,33 +136,83 @@ impl Pool {
         all.into_iter().map(|(id, _)| id).collect()
     }
 
-    /// Notes that an accepted event reaches a sensor at a time.
-    pub fn shake(&mut self, sensor: usize, time: f64) {
-        self.rows[sensor].shaken.push(time);
+    /// Notes the accepted event of this number, whose P and S reach a sensor at these times. It shakes the sensor until
+    /// an onset next rises out of quiet.
+    pub fn shake(&mut self, sensor: usize, [p, s]: [f64; 2], event: usize) {
+        let later = self.all(sensor, s..f64::MAX).map(|id| self.get(id));
+        let last = later.take_while(|onset| onset.background > SHAKING).last();
+        let margin_s = SHAKING_MARGIN * self.scale.time_s;
+        let times = p - margin_s..last.map_or(s, |onset| onset.time) + margin_s;
+        self.rows[sensor].shaken.push((times, event));
     }
 
-    /// When an accepted event next reaches a sensor: for a while after that, it hears little else.
-    pub fn next_shaken(&self, sensor: usize, after: f64) -> f64 {
-        self.rows[sensor]
-            .shaken
-            .iter()
-            .filter(|&&time| time > after)
-            .fold(f64::INFINITY, |a, &b| a.min(b))
+    /// The strongest accepted event that shakes a sensor at a time.
+    pub fn shaken_by(&self, sensor: usize, time: f64) -> Option<usize> {
+        self.rows[sensor].shaken.iter().find(|(times, _)| times.contains(&time)).map(|one| one.1)
+    }
+
+    /// Whether an arrival at this time would be lost in an onset that is already explained.
+    pub fn is_masked(&self, sensor: usize, time: f64) -> bool {
+        let times = time - MASKING * self.scale.time_s..time + self.scale.bin_s();
+        self.all(sensor, times).any(|id| !self.is_free(id))
+    }
+
+    /// Notes a pick of an accepted event.
+    pub fn take(&mut self, sensor: usize, time: f64) {
+        self.rows[sensor].taken.push(time);
+    }
+
+    /// Whether an accepted event has a pick at this sensor and time.
+    pub fn is_taken(&self, sensor: usize, time: f64) -> bool {
+        self.rows[sensor].taken.iter().any(|taken| (taken - time).abs() < self.scale.bin_s())
+    }
+
+    /// How many arrivals of this signal-to-noise ratio a sensor gives in a second by chance, at a time: those of noise, those of
+    /// any event that shakes it, and as many as it has lately given. An onset at `own_p` is not counted.
+    pub fn chance_hz(&self, sensor: usize, time: f64, snr: f64, own_p: Option<f64>) -> f64 {
+        let scale = &self.scale;
+        let earlier =
+            self.all(sensor, time - MEMORY * scale.time_s..time).rev().map(|id| self.get(id));
+        let is_own = |onset: &Onset| {
+            [Some(time), own_p].into_iter().flatten().any(|own| self.is_at(onset, own, 0.0))
+        };
+        // A pick's ratio is taken through the filter that suits it best, so onsets are compared with its own onset.
+        let own = self.all(sensor, time - scale.time_s..time + scale.time_s).map(|id| self.get(id));
+        let own = own.filter(|onset| self.is_at(onset, time, 0.0)).map(Onset::snr);
+        let like = own.fold(UNSEEN * snr, f64::max).min(snr);
+        let (mut count, mut lately) = (0.0, 0.0f64);
+        for onset in earlier.filter(|onset| !is_own(onset)) {
+            count += (onset.snr() / like).min(1.0).powi(2);
+            lately = lately.max(count / (time - onset.time + RECENT * scale.time_s));
+        }
+        let noise = KNOCKS / (snr * snr);
+        let coda = if self.shaken_by(sensor, time).is_some() { CODA } else { 0.0 };
+        lately + (noise + coda) / scale.time_s
+    }
+
+    /// The most by which an onset's time may miss the arrival that caused it.
+    pub fn blur_s(&self, onset: &Onset) -> f64 {
+        self.scale.bin_s() + onset.width / 2.0
+    }
+
+    /// Whether an onset may be the arrival at `time`, give or take `slack_s`.
+    pub fn is_at(&self, onset: &Onset, time: f64, slack_s: f64) -> bool {
+        (onset.time - time).abs() <= slack_s + self.scale.bin_s() + onset.width
+    }
+
+    /// The loosest misfit that the events so far allow another.
+    pub fn loosest_share(&self) -> f64 {
+        self.usual_share.map_or(f64::INFINITY, |usual| Misfit::assumed(LOOSEST * usual).mean())
     }
 
     pub fn explain(&mut self, id: OnsetId) {
         self.rows[id.sensor].explained[id.index] = true;
     }
 
-    /// Explains the onsets of a sensor that pass a test, in a range of time.
-    pub fn explain_where(
-        &mut self,
-        sensor: usize,
-        times: Range<f64>,
-        test: impl Fn(&Onset) -> bool,
-    ) {
-        let ids: Vec<OnsetId> =
-            self.free(sensor, times).filter(|(_, onset)| test(onset)).map(|(id, _)| id).collect();
-        ids.into_iter().for_each(|id| self.explain(id));
+    /// Explains the onsets of every sensor in a range of time.
+    pub fn explain_all(&mut self, times: Range<f64>) {
+        for sensor in self.sensors() {
+            self.all(sensor, times.clone()).for_each(|id| self.explain(id));
+        }
     }
 }

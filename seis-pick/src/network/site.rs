@@ -2,21 +2,29 @@
 
 use std::sync::Arc;
 
-use seis_core::solve::{median, quantile};
+use seis_core::solve::median;
 use seis_core::{Invalid, Phase, Point, SampleRate, SensorArray, TravelTimes};
 
 use super::lattice::Lattice;
 use super::settings::PickSettings;
-use crate::onset::Onset;
 use crate::scale::{FEWEST_SAMPLES, Scale};
 
-/// The default share by which travel times may be wrong.
+/// The width of a neighbourhood, in the distances from a sensor to its fourth nearest. Geometry: in an evenly filled array
+/// of up to about 20 sensors, that is more than the median distance between them.
+const NEIGHBOURHOOD: f64 = 2.0;
+/// The largest miss that still gets a vote, in model errors. Statistics.
+const MATCH: f64 = 2.0;
+/// The travel time, in time scales, past which that miss stops growing, or far sources would match anything. Fit.
+const LONGEST: f64 = 1.5;
+/// The sensors from which an array needs one more than the fewest to see an event.
+const MANY_SENSORS: usize = 10;
+/// The default share by which travel times may be wrong. Fit: real rock taken as uniform gives 2 to 5%.
 const MODEL_ERROR_PCT: f64 = 3.0;
 
-/// How far outside the array events are sought by default, in the distances that P travels in a time scale.
+/// How far outside the array events are sought by default, in the median distances between its sensors. A choice.
 const REACH: f64 = 3.0;
 
-/// The fewest sensors that can fix a source.
+/// The fewest sensors that can fix a source. Physics: it has four unknowns.
 pub(super) const FEWEST_SENSORS: usize = 4;
 
 #[derive(Clone)]
@@ -34,7 +42,7 @@ pub(crate) struct Site<'a> {
     pub reach_m: f64,
     /// The last step of association, in metres.
     pub finest_m: f64,
-    pub lattice: Lattice,
+    pub(super) lattice: Lattice,
     slowness: [f64; 2],
 }
 
@@ -61,19 +69,13 @@ impl<'a> Site<'a> {
                 "at least 1: all lie in voids",
             ));
         };
-        let pairs =
-            sensors.iter().enumerate().flat_map(|(n, a)| sensors[..n].iter().map(move |b| (a, b)));
-        let distances: Vec<f64> =
-            pairs.map(|(a, b)| a.position.distance(b.position)).filter(|&d| d > 0.0).collect();
-        // The lower quantile takes over where most pairs span the gap between two groups of sensors.
-        let separation = median(&distances)
-            .zip(quantile(&distances, 0.3))
-            .map_or(0.0, |(middle, low)| middle.min(1.6 * low));
+        let (across_m, local_m) = separations_m(sensors);
+        let separation = across_m.min(NEIGHBOURHOOD * local_m);
         let time_s =
             settings.time_scale_s.unwrap_or((separation / vp).max(FEWEST_SAMPLES / rate_hz));
         let scale = settings.scale(time_s, rate_hz)?;
         let spread_m = time_s * vp;
-        let reach_m = settings.reach_m.unwrap_or(REACH * spread_m);
+        let reach_m = settings.reach_m.unwrap_or(REACH * spread_m.max(across_m));
         let mut volume = sensors.bounds().widened(reach_m);
         if let Some(model) = times.bounds() {
             (volume.min, volume.max) = (model.clamp(volume.min), model.clamp(volume.max));
@@ -84,11 +86,13 @@ impl<'a> Site<'a> {
         Ok(Self {
             scale,
             function_rate: SampleRate::from_hz(1.0 / scale.bin_s())?,
-            min_sensors: settings.min_sensors.unwrap_or(FEWEST_SENSORS + usize::from(named >= 10)),
+            min_sensors: settings
+                .min_sensors
+                .unwrap_or(FEWEST_SENSORS + usize::from(named >= MANY_SENSORS)),
             model_error_pct: settings.model_error_pct.unwrap_or(MODEL_ERROR_PCT),
             spread_m,
             reach_m,
-            finest_m: spread_m / 32.0,
+            finest_m: vp * scale.bin_s(),
             lattice: Lattice::new(&*times, spread_m, volume),
             slowness: [1.0 / vp, 1.0 / vs],
             times,
@@ -125,12 +129,12 @@ impl<'a> Site<'a> {
 
     /// The largest miss that still counts as a match, as a share of the travel time.
     pub fn misfit_share(&self) -> f64 {
-        2.5 * self.model_error()
+        MATCH * self.model_error()
     }
 
     /// The travel time past which the tolerance stops growing, or far sources would match anything.
     pub fn longest_s(&self) -> f64 {
-        1.5 * self.scale.time_s
+        LONGEST * self.scale.time_s
     }
 
     /// The largest miss that counts as a match at the end of association, for a sharp onset.
@@ -138,24 +142,28 @@ impl<'a> Site<'a> {
         self.finest_m * self.slowness(phase) + self.misfit_share() * travel_s.min(self.longest_s())
     }
 
-    /// The factor by which a source far from every sensor is discounted. P from near by and S from far away
-    /// can look alike, and the nearer source is the likelier.
-    pub fn plausibility(&self, source: Point) -> f64 {
-        let nearest = self
-            .sensors()
-            .iter()
-            .map(|sensor| sensor.position.distance(source))
-            .fold(f64::MAX, f64::min);
-        1.0 / (1.0 + 0.2 * (nearest / self.spread_m - 0.8).max(0.0))
+    /// The distance of a source from the nearest sensor, in spreads, but at least 1.
+    pub fn remoteness(&self, source: Point) -> f64 {
+        let distances = self.sensors().iter().map(|sensor| sensor.position.distance(source));
+        (distances.fold(f64::MAX, f64::min) / self.spread_m).max(1.0)
     }
+}
 
-    /// How far an onset's time may be from the arrival that caused it.
-    pub fn blur_s(&self, onset: &Onset) -> f64 {
-        self.scale.bin_s() + 0.5 * onset.width
+/// The median distance between sensors, and the median distance from one to its fourth nearest.
+fn separations_m(sensors: &SensorArray) -> (f64, f64) {
+    let mut places: Vec<Point> = Vec::new();
+    for sensor in sensors.iter() {
+        // A sensor has a row for each epoch, and several may share a site.
+        if !places.contains(&sensor.position) {
+            places.push(sensor.position);
+        }
     }
-
-    /// The weight of an onset's vote: greater for a strong one, but never enough to outvote several.
-    pub fn weight(&self, onset: &Onset) -> f64 {
-        (onset.strength / self.scale.threshold).min(2.5) - 0.3
+    let (mut all, mut fourths) = (Vec::new(), Vec::new());
+    for &place in &places {
+        let mut distances: Vec<f64> = places.iter().map(|&other| place.distance(other)).collect();
+        distances.sort_by(f64::total_cmp);
+        fourths.push(distances[FEWEST_SENSORS.min(distances.len() - 1)]);
+        all.extend_from_slice(&distances[1..]);
     }
+    (median(all).unwrap_or(0.0), median(fourths).unwrap_or(0.0))
 }

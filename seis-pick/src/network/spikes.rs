@@ -8,6 +8,15 @@ use super::site::Site;
 use crate::aic_split;
 use crate::health::{bridge, sensors_in_a_spike};
 
+/// The bins within which the onsets of one spike lie. Physics: a pulse shows up to a short average early.
+const TOGETHER: f64 = 2.5;
+/// The bins that a spike may last.
+const LONGEST: f64 = 4.0;
+/// The share of a sample within which pulses are simultaneous. Physics: the recorders' samples need not coincide.
+const SAME_SAMPLE: f64 = 0.75;
+/// How many of its usual steps a trace moves by, inside a spike. Statistics: over three standard deviations.
+const STEEP: f64 = 5.0;
+
 /// Finds pulses that reach many sensors at the same sample, which no wave in rock can do, and bridges
 /// over the short ones. Returns the reasons, and the times of the spikes.
 pub(super) fn remove_spikes(
@@ -21,21 +30,24 @@ pub(super) fn remove_spikes(
     for anchor in pool.strongest_first() {
         let time = pool.get(anchor).time;
         let near = |record: &&Record| {
-            pool.free(record.sensor, time - 2.5 * bin..time + 2.5 * bin).next().is_some()
+            pool.free(record.sensor, time - TOGETHER * bin..time + TOGETHER * bin).next().is_some()
         };
         let needed = sensors_in_a_spike(pool.recording(time));
         if records.iter().filter(near).count() < needed
-            || tried.iter().any(|other| (other - time).abs() < 5.0 * bin)
+            || tried.iter().any(|other| (other - time).abs() < 2.0 * TOGETHER * bin)
         {
             continue;
         }
         tried.push(time);
-        let around = TimeSpan::new(pool.time(time - 12.0 * bin), pool.time(time + 4.0 * bin));
+        let around =
+            TimeSpan::new(pool.time(time - 3.0 * LONGEST * bin), pool.time(time + LONGEST * bin));
         let steps: Vec<(f64, f64)> =
             records.iter().filter(near).filter_map(|record| first_step(record, around)).collect();
         let Some(middle) = median(steps.iter().map(|(time, _)| time)) else { continue };
-        let together =
-            steps.iter().filter(|(time, period)| (time - middle).abs() < 0.75 * period).count();
+        let together = steps
+            .iter()
+            .filter(|(time, period)| (time - middle).abs() < SAME_SAMPLE * period)
+            .count();
         if together >= needed && 4 * together >= 3 * steps.len() {
             let start = around.start.plus_seconds(middle);
             let detail = format!(
@@ -43,8 +55,8 @@ pub(super) fn remove_spikes(
             );
             rejected
                 .push(Rejection::new(RejectionKind::Trigger, "network", "spike", detail).at(start));
-            records.iter_mut().for_each(|record| cut_out(record, start, 4.0 * bin));
-            spikes.push(TimeSpan::new(start, start).widened(3.0 * bin, 3.0 * bin));
+            records.iter_mut().for_each(|record| cut_out(record, start, LONGEST * bin));
+            spikes.push(TimeSpan::new(start, start).widened(TOGETHER * bin, TOGETHER * bin));
         }
     }
     (rejected, spikes)
@@ -69,14 +81,16 @@ fn first_step(record: &Record, around: TimeSpan) -> Option<(f64, f64)> {
 fn cut_out(record: &mut Record, start: Time, longest_s: f64) {
     for component in &mut record.components {
         let period = component.trace.rate.period_s();
-        let range =
-            component.trace.indices(TimeSpan::new(start, start).widened(2.5 * period, longest_s));
+        let range = component
+            .trace
+            .indices(TimeSpan::new(start, start).widened(TOGETHER * period, longest_s));
         let samples = component.trace.samples_mut();
         let steps = samples[range.start.saturating_sub(32)..range.start]
             .windows(2)
             .map(|p| (p[1] - p[0]).abs());
         let (Some(usual), Some(pulse)) = (median(steps), samples.get_mut(range)) else { continue };
-        let Some(last) = pulse.windows(2).rposition(|pair| (pair[1] - pair[0]).abs() > 5.0 * usual)
+        let Some(last) =
+            pulse.windows(2).rposition(|pair| (pair[1] - pair[0]).abs() > STEEP * usual)
         else {
             continue;
         };

@@ -5,13 +5,17 @@ use seis_core::{Invalid, Record, Rejection, SampleRate, Trace, parallel};
 use super::site::FEWEST_SENSORS;
 use super::{Onsets, Picker};
 
-use crate::scale::HIGHEST;
+use crate::scale::{HIGHEST, NARROWEST};
 use crate::{Characteristic, Coincidence, Statistic, Threshold, Trigger, coincidences};
 
-/// The STA/LTA at which a channel triggers.
-const STA_LTA_ON: f64 = 3.8;
-/// The kurtosis at which a channel triggers.
-const KURTOSIS_ON: f64 = 8.0;
+/// The STA/LTA at which a channel triggers, and that at which it stops. Fit.
+const STA_LTA: (f64, f64) = (3.8, 2.0);
+/// The short and the long average, in time scales. Fit.
+const AVERAGES: (f64, f64) = (0.25, 2.0);
+/// The kurtosis at which a channel triggers, and that at which it stops. Fit; Gaussian noise has 3.
+const KURTOSIS: (f64, f64) = (8.0, 5.0);
+/// The time scales before an explained onset over which its filters ring. Fit.
+const BLANKED: f64 = 0.4;
 
 /// What a [`Picker::survey`] saw.
 #[derive(Debug, Clone, PartialEq, Default)]
@@ -61,7 +65,7 @@ impl Picker<'_> {
             let functions = rises.strengths.into_iter().flatten().map(|(first_bin, mut values)| {
                 let start_s = first_bin as f64 * site.scale.bin_s();
                 values.iter_mut().for_each(|z| {
-                    *z = if *z > 1.0 { (0.5 * (*z - 1.0).powi(2)).ln_1p() } else { 0.0 }
+                    *z = if *z > 1.0 { ((*z - 1.0).powi(2) / 2.0).ln_1p() } else { 0.0 }
                 });
                 for id in
                     pool.all(record.sensor, f64::MIN..f64::MAX).filter(|&id| !pool.is_free(id))
@@ -72,7 +76,7 @@ impl Picker<'_> {
                             .min(values.len())
                     };
                     let (first, end) = (
-                        bin(-0.4 * site.scale.time_s),
+                        bin(-BLANKED * site.scale.time_s),
                         bin(onset.width + 2.0 * site.scale.bin_s()),
                     );
                     values[first..end].fill(0.0);
@@ -94,8 +98,8 @@ impl Picker<'_> {
     fn triggers(&self, record: &Record, bands_hz: &[[f64; 2]]) -> Vec<Trigger> {
         let scale_s = self.site.scale.time_s;
         let statistics = [
-            (Statistic::recursive_sta_lta(0.25 * scale_s, 2.0 * scale_s), STA_LTA_ON, 2.0),
-            (Statistic::kurtosis(scale_s), KURTOSIS_ON, 5.0),
+            (Statistic::recursive_sta_lta(AVERAGES.0 * scale_s, AVERAGES.1 * scale_s), STA_LTA),
+            (Statistic::kurtosis(scale_s), KURTOSIS),
         ];
         let (mut triggers, mut values) = (Vec::new(), Vec::new());
         for trace in record.components.iter().map(|component| &component.trace) {
@@ -103,9 +107,9 @@ impl Picker<'_> {
             let bands_hz: Vec<[f64; 2]> = bands_hz
                 .iter()
                 .map(|&[low, high]| [low, high.min(top)])
-                .filter(|[low, high]| *high > 1.1 * low)
+                .filter(|[low, high]| *high > NARROWEST * low)
                 .collect();
-            for (statistic, on, off) in statistics {
+            for (statistic, (on, off)) in statistics {
                 // A channel too slow for these bands or windows cannot trigger.
                 let (Ok(mut function), Ok(mut threshold)) = (
                     Characteristic::over_bands(statistic, &bands_hz, trace.rate.hz()),

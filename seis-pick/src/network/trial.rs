@@ -1,145 +1,138 @@
 //! From an anchor to a located event: associate, pick, locate, and pick again.
 
-use seis_core::{Event, Origin, Phase, Pick, Record, Time};
+use seis_core::{Origin, Phase, Record, Time};
 
-use super::Locate;
 use super::associate::{Ballot, Hypothesis};
 use super::event::{EventPicker, Pass};
-use super::judge::{Found, Refusal};
+use super::evidence::{Evidence, Sighting};
 use super::misfit::Misfit;
 use super::pool::{OnsetId, Pool};
 use super::site::Site;
-use super::support::Support;
+use super::solution::{Fitter, Locate, Refusal, Solution, likelier};
 
-/// The other anchors that are tried when a trial leaves many strong onsets unexplained.
+/// The other anchors that are tried when a trial leaves strong onsets unexplained.
 const RIVALS: usize = 2;
-/// The share of the best trial's score that the other reading of the anchor needs, to be picked too.
+/// The share of the best trial's log odds that the next needs, to be picked too. Fit.
 const RUNNER_UP: f64 = 0.6;
+/// One standard deviation of an onset's time, as a share of the most by which it may be off. Fit.
+const ONSET_BLUR: f64 = 0.3;
+/// The distance, in spreads, within which two origins lead to the same picks. Fit.
+const SAME_PLACE: f64 = 0.03;
+
+/// A source, and what the onsets say for it.
+pub(super) struct Trial {
+    pub origin: Origin,
+    pub log_odds: f64,
+    pub misfit: Misfit,
+    /// The onsets that are its witnesses, by sensor.
+    pub onsets: Vec<OnsetId>,
+}
 
 pub(super) struct Trials<'a> {
     pub site: &'a Site<'a>,
     pub pool: &'a Pool,
-    pub found: &'a [Found],
     pub records: &'a [Record],
     pub locate: &'a Locate<'a>,
 }
 
 impl Trials<'_> {
-    /// The best trial events for an anchor, or for a strong onset that they leave unexplained: the anchor
-    /// itself may be noise, or on a bad clock. With them, the support of the first.
-    pub fn associate(
-        &self,
-        anchor: OnsetId,
-        doubted: &[OnsetId],
-    ) -> Option<(Vec<Hypothesis>, Support)> {
+    /// The one or two likeliest trials for an anchor. Strong onsets that the best leaves unexplained are tried as
+    /// anchors too, as this one may be noise, a later wave, or on a bad clock.
+    pub fn associate(&self, anchor: OnsetId, doubted: &[OnsetId]) -> Vec<Trial> {
         let Self { site, pool, .. } = *self;
-        let weigh = |anchor| {
-            let trials = Ballot::new(site, pool, anchor).best();
-            let tolerance = |phase, travel| site.tolerance_s(phase, travel);
-            let support =
-                Support::of(trials.first()?.position, trials[0].origin, tolerance, site, pool);
-            Some((trials, support))
+        let of = |anchor| {
+            Ballot::new(site, pool, anchor).candidates().into_iter().map(|at| self.trial(at))
         };
-        let mut best = weigh(anchor)?;
-        let (time, scale) = (pool.get(anchor).time, site.scale);
-        let near = pool
-            .sensors()
-            .flat_map(|sensor| pool.free(sensor, time - scale.time_s..time + 2.5 * scale.time_s));
-        let mut rivals: Vec<_> = near
-            .filter(|(id, onset)| {
-                id.sensor != anchor.sensor && onset.strength > 1.3 * scale.threshold
-            })
-            .collect();
+        let by_odds = |a: &Trial, b: &Trial| b.log_odds.total_cmp(&a.log_odds);
+        let mut trials: Vec<Trial> = of(anchor).collect();
+        trials.sort_by(by_odds);
+        let (time, scale_s) = (pool.get(anchor).time, site.scale.time_s);
+        let voters = site.lattice.around(anchor.sensor).voters.iter();
+        let near =
+            voters.flat_map(|&sensor| pool.free(sensor, time - scale_s..time + 2.0 * scale_s));
+        let mut rivals: Vec<_> =
+            near.filter(|(id, _)| id.sensor != anchor.sensor && !doubted.contains(id)).collect();
         rivals.sort_by(|a, b| b.1.ratio.total_cmp(&a.1.ratio));
         for _ in 0..RIVALS {
-            let matches = &best.1.matches;
-            let strays: Vec<OnsetId> = rivals
-                .iter()
-                .map(|(id, _)| *id)
-                .filter(|id| !matches.contains(id) && !doubted.contains(id))
-                .collect();
-            if strays.len() < 3 || 10 * strays.len() < 3 * matches.len() {
-                break;
-            }
-            rivals.retain(|(id, _)| id.sensor != strays[0].sensor);
-            // A rival that shares few onsets is another event, which will have its own turn.
-            let competes = |other: &Support| {
-                3 * other.matches.iter().filter(|id| matches.contains(id)).count() >= matches.len()
-            };
-            best = weigh(strays[0])
-                .filter(|other| other.0[0].score > best.0[0].score && competes(&other.1))
-                .unwrap_or(best);
+            let Some(Trial { onsets, .. }) = trials.first() else { break };
+            // A rival is stronger than most of the onsets that the best trial explains.
+            let mut strongest = rivals.iter().take(onsets.len() / 2).map(|(id, _)| *id);
+            let Some(rival) = strongest.find(|id| !onsets.contains(id)) else { break };
+            rivals.retain(|(id, _)| id.sensor != rival.sensor);
+            // A trial that shares under a third of them is another event, which will have its own turn.
+            let shared =
+                |other: &Trial| other.onsets.iter().filter(|id| onsets.contains(id)).count();
+            let others: Vec<Trial> =
+                of(rival).filter(|other| 3 * shared(other) >= onsets.len()).collect();
+            trials.extend(others);
+            trials.sort_by(by_odds);
         }
-        Some(best)
+        let least = trials.first().map_or(0.0, |best| best.log_odds.min(RUNNER_UP * best.log_odds));
+        trials.retain(|trial| trial.log_odds >= least);
+        trials.dedup_by(|b, a| self.is_same_place(&a.origin, &b.origin));
+        trials.truncate(2);
+        trials
     }
 
-    /// Picks and locates from the first trial. If the picks then fit loosely, it also starts from the other
-    /// trial, and from the P picks alone, as a slow rise after P is easily taken for S.
-    pub fn best_event(&self, trials: &[Hypothesis]) -> Result<Event, Refusal> {
-        let (site, is_taken) = (self.site, |sensor, time| self.is_taken(sensor, time));
-        let mut picker = EventPicker::new(site, self.records, &is_taken);
-        let first = self.pick_twice(&mut picker, &self.origin(&trials[0]), Misfit::assumed(site));
-        if first.as_ref().is_ok_and(|event| Misfit::of(event, site).is_tight()) {
-            return first;
-        }
-        let runners_up =
-            trials[1..].iter().filter(|trial| trial.score > RUNNER_UP * trials[0].score);
-        let mut starts: Vec<Origin> = runners_up.map(|trial| self.origin(trial)).collect();
-        if let Ok(event) = &first {
-            let p_picks =
-                event.picks.iter().filter(|pick| pick.phase == Phase::P).cloned().collect();
-            let moved = |other: &Origin| {
-                other.position.distance(event.origin.position) > 0.2 * site.spread_m
-            };
-            starts.extend(
-                self.locate(p_picks, &event.origin).ok().map(|other| other.origin).filter(moved),
-            );
-        }
-        let merit = |event: &Event| Misfit::of(event, site).merit(event, site);
-        starts.iter().fold(first, |best, origin| {
-            match self.pick_twice(&mut picker, origin, Misfit::assumed(site)) {
-                Ok(other) if !best.as_ref().is_ok_and(|best| merit(best) >= merit(&other)) => {
-                    Ok(other)
-                }
-                _ => best,
+    /// Weighs the unexplained onsets for a source. Each is taken for the phase that it is nearer to.
+    pub fn trial(&self, Hypothesis { position, origin, .. }: Hypothesis) -> Trial {
+        let Self { site, pool, .. } = *self;
+        let (mut ids, mut sightings) = (Vec::new(), Vec::new());
+        for sensor in pool.sensors() {
+            let Some(travel) = site.travel_s(sensor, position) else { continue };
+            let ([p, s], reach) = (travel.map(|time| origin + time), site.scale.time_s / 2.0);
+            for (id, onset) in pool.free(sensor, p - reach..s + reach) {
+                let (time, is_s) = (onset.time, onset.time > f64::midpoint(p, s));
+                let chance_hz = pool.chance_hz(sensor, time, onset.snr(), is_s.then_some(p));
+                let (phase, blur_s) =
+                    (Phase::BOTH[usize::from(is_s)], ONSET_BLUR * pool.blur_s(onset));
+                ids.push(id);
+                sightings.push(Sighting { sensor, phase, time, blur_s, chance_hz });
             }
+        }
+        let Evidence { log_odds, misfit, witnesses, .. } =
+            Evidence::weigh(position, origin, &sightings, site, pool);
+        let onsets = witnesses.iter().map(|&index| ids[index]).collect();
+        Trial { origin: Origin::new(pool.time(origin), position), log_odds, misfit, onsets }
+    }
+
+    /// Picks and locates from each trial, near the times that it predicts, and keeps the likeliest event.
+    pub fn best_event(&self, trials: &[Trial], misfit: Misfit) -> Result<Solution, Refusal> {
+        let is_taken = |sensor, time: Time| self.pool.is_taken(sensor, self.pool.seconds(time));
+        let mut picker = EventPicker::new(self.site, self.records, &is_taken);
+        let first = self.event_near(&mut picker, &trials[0].origin, misfit);
+        trials[1..].iter().fold(first, |best, trial| {
+            likelier(best, self.event_near(&mut picker, &trial.origin, misfit), 0.0)
         })
     }
 
-    /// Picks and locates from a trial at which an earlier event had this misfit.
-    pub fn event_near(&self, trial: Hypothesis, misfit: Misfit) -> Result<Event, Refusal> {
-        let is_taken = |sensor, time| self.is_taken(sensor, time);
-        let mut picker = EventPicker::new(self.site, self.records, &is_taken);
-        self.pick_twice(&mut picker, &self.origin(&trial), misfit.at_least(0.01))
-    }
-
-    fn pick_twice(
+    /// Clear picks give a first location and tolerance, which faint ones are then held to. If those move the event,
+    /// it is picked once more.
+    fn event_near(
         &self,
         picker: &mut EventPicker<'_>,
         guess: &Origin,
         misfit: Misfit,
-    ) -> Result<Event, Refusal> {
-        let rough = self.locate(picker.pick(guess, misfit, Pass::Rough), guess)?;
-        self.locate(
-            picker.pick(&rough.origin, Misfit::of(&rough, self.site), Pass::Final),
-            &rough.origin,
-        )
+    ) -> Result<Solution, Refusal> {
+        let mut fit = |guess: &Origin, misfit: Misfit, pass: Pass| {
+            let picked = picker.pick(guess, misfit, pass);
+            let fitter = Fitter::new(self.site, self.pool, self.locate, picked, guess);
+            fitter.likeliest(guess).map(|best| (fitter, best))
+        };
+        let (_, rough) = fit(guess, misfit, Pass::Rough)?;
+        let (mut fitter, mut best) =
+            fit(&rough.event.origin, rough.evidence.tolerance, Pass::Final)?;
+        if best.evidence.log_odds > 0.0
+            && !self.is_same_place(&best.event.origin, &rough.event.origin)
+            && let Ok(next) = fit(&best.event.origin, best.evidence.tolerance, Pass::Final)
+            && next.1.evidence.log_odds > best.evidence.log_odds
+        {
+            (fitter, best) = next;
+        }
+        fitter.conclude(&best)
     }
 
-    fn origin(&self, trial: &Hypothesis) -> Origin {
-        Origin::new(self.pool.time(trial.origin), trial.position)
-    }
-
-    fn locate(&self, picks: Vec<Pick>, guess: &Origin) -> Result<Event, Refusal> {
-        (self.locate)(picks, guess).map_err(|reason| ("not_located", reason))
-    }
-
-    /// Whether an accepted event has a pick at this sensor and time.
-    fn is_taken(&self, sensor: usize, time: Time) -> bool {
-        let time = self.pool.seconds(time);
-        let near = self.found.iter().filter(|found| found.shaking[sensor].contains(&time));
-        near.flat_map(|found| &found.arrivals).any(|&(other, taken)| {
-            other == sensor && (taken - time).abs() < self.site.scale.bin_s()
-        })
+    fn is_same_place(&self, a: &Origin, b: &Origin) -> bool {
+        a.position.distance(b.position) < SAME_PLACE * self.site.spread_m
     }
 }

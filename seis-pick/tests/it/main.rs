@@ -6,6 +6,7 @@ mod health;
 mod mine;
 mod network;
 mod parts;
+mod scales;
 
 #[test]
 fn every_public_type_is_debug_send_and_sync() {

@@ -13,6 +13,8 @@ pub struct Mine {
     pub sensors: SensorArray,
     pub rock: Rock,
     pub traces: Vec<Trace>,
+    /// The distance over which waves fade by a factor e.
+    pub fading_m: f64,
     /// The angular frequency of every wave.
     omega: f64,
 }
@@ -24,12 +26,25 @@ pub fn at(seconds: f64) -> Time {
 impl Mine {
     /// Twelve tilted sensors, every other one triaxial, in a cube of `size_m`; noise of 1 count.
     pub fn new(seed: u64, size_m: f64, rate: u32, seconds: f64) -> Self {
+        Self::of_clusters(seed, &[[0.0; 3]], 12, size_m, rate, seconds)
+    }
+
+    /// As many such sensors round each centre.
+    pub fn of_clusters(
+        seed: u64,
+        centres: &[[f64; 3]],
+        each: usize,
+        size_m: f64,
+        rate: u32,
+        seconds: f64,
+    ) -> Self {
         let (mut rng, rate) = (Rng::new(seed), SampleRate::new(rate, 1).unwrap());
         let (mut sensors, mut traces) = (Vec::new(), Vec::new());
-        for number in 0..12 {
+        for number in 0..each * centres.len() {
             let side = |axis: usize| if number >> axis & 1 == 1 { 1.0 } else { -1.0 };
-            let position =
-                Point::from([0, 1, 2].map(|axis| side(axis) * size_m * rng.uniform(0.15, 0.5)));
+            let position = Point::from([0, 1, 2].map(|axis| {
+                centres[number / each][axis] + side(axis) * size_m * rng.uniform(0.15, 0.5)
+            }));
             let (azimuth, dip) = (rng.uniform(0.0, 360.0), rng.uniform(-80.0, -10.0));
             let axes = [(azimuth, dip), (azimuth, dip + 90.0), (azimuth + 90.0, 0.0)];
             let channels = (1..).zip(axes).take(if number % 2 == 0 { 3 } else { 1 });
@@ -50,7 +65,7 @@ impl Mine {
         }
         let (sensors, rock) =
             (SensorArray::new(sensors).unwrap(), Rock::new(5800.0, 3400.0).unwrap());
-        Self { sensors, rock, traces, omega: 0.45 * rate.hz() }
+        Self { sensors, rock, traces, fading_m: f64::INFINITY, omega: 0.45 * rate.hz() }
     }
 
     /// Adds one wave to every trace. `motion` gives its amplitude and direction from the ray's direction.
@@ -64,7 +79,8 @@ impl Mine {
         for trace in &mut self.traces {
             let (index, channel) = self.sensors.find_channel(&trace.id, at(0.0)).unwrap();
             let offset = self.sensors[index].position - source;
-            let amplitude = motion(offset.unit().unwrap()).dot(channel.axis.unwrap());
+            let amplitude = motion(offset.unit().unwrap()).dot(channel.axis.unwrap())
+                * (-offset.length() / self.fading_m).exp();
             let (onset, rate) =
                 (origin_s + offset.length() / self.rock.speed(phase), trace.rate.hz());
             for (n, sample) in trace

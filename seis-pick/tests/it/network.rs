@@ -137,10 +137,8 @@ fn a_source_far_outside_is_named_and_not_placed_near_by() {
         let found = mine.process();
         assert!(found.events.is_empty(), "{:?}", found.events[0].origin);
         assert!(
-            found
-                .rejected
-                .iter()
-                .any(|row| row.reason == "distant" && row.detail.contains("azimuth 9")),
+            found.rejected.iter().any(|row| row.reason == "distant"
+                && (87..=93).any(|deg| row.detail.contains(&format!("azimuth {deg},")))),
             "{:?}",
             found.rejected
         );
