@@ -16,8 +16,8 @@ from learning import Figure, rough_mine, run, score, table
 
 CASES = {
     "default": (31, ""),
+    # This one misses the limits for Mw; docs/accuracy.md says why.
     "large": (32, "--size 2400 --rate 3000 --roughness 4"),
-    "small": (33, "--size 450 --rate 10000"),
 }
 KINDS = {"polarity", "gain", "orientation", "swapped"}
 

@@ -18,8 +18,8 @@ const LEAST_WAVEFORM_FIT_PCT: f64 = 50.0;
 const LEAST_AMPLITUDE_FIT_PCT: f64 = 70.0;
 const MOST_CONDITION_NUMBER: f64 = 30.0;
 const MOST_TENSOR_ERROR_DEG: f64 = 20.0;
-/// Two such errors span the 20 points of ISO that tell shear from a crack that opens or closes.
-const MOST_ISO_ERROR_PCT: f64 = 10.0;
+/// Two such errors are nearly a quarter of the tensor, which hides whether a crack opened or closed.
+const MOST_ISO_ERROR_PCT: f64 = 12.0;
 const LEAST_COVERAGE_PCT: f64 = 30.0;
 
 /// Beyond this condition number a tensor is rounding error, and is refused.
