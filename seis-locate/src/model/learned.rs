@@ -25,6 +25,11 @@ pub struct LearnedRock {
     pub shared_error: Grid<'static, [f32; 6]>,
 }
 
+// Its grids are only ever read, so a panic cannot leave them half changed. A project holds one, and must
+// stay usable inside `catch_unwind`.
+impl std::panic::UnwindSafe for LearnedRock {}
+impl std::panic::RefUnwindSafe for LearnedRock {}
+
 impl LearnedRock {
     /// Checks the numbers, which may come from a file.
     ///
