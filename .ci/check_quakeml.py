@@ -161,7 +161,9 @@ def check_details(event: Any, sensors: list[dict[str, str]]) -> None:
     magnitude = event.preferred_magnitude()
     parts = magnitude.station_magnitude_contributions
     stations = [part.station_magnitude_id.get_referred_object() for part in parts]
-    assert abs(statistics.median(station.mag for station in stations) - magnitude.mag) < 0.3
+    # A blast radiates little S, so only its P stations lie near the event's magnitude.
+    of_p = [one.mag for one in stations if one.amplitude_id.get_referred_object().type[-1] == "P"]
+    assert abs(statistics.median(of_p) - magnitude.mag) < 0.3
     assert all(station.amplitude_id.get_referred_object().unit == "m*s" for station in stations)
     assert any(amplitude.type == "PGV" for amplitude in event.amplitudes)
 
