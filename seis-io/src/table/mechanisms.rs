@@ -216,9 +216,10 @@ impl Table {
             }
             _ => (MomentTensor::from_ned, ["mnn", "mee", "mdd", "mne", "mnd", "med"]),
         };
+        let event = self.column(&["event", "name", "id"])?;
         let components: Group<'_, 6> =
             Group(names.iter().map(|name| component(name)?.required()).collect::<Result<_, _>>()?);
-        let event = self.column(&["event", "name", "id"])?.required()?;
+        let event = event.required()?;
         let quality = QualityColumns::new(self)?;
         let mut seen = BTreeSet::new();
         self.read(|row| {

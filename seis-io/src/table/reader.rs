@@ -323,10 +323,14 @@ impl Table {
                 _ => None,
             });
             let Some(suggested) = suggested else { return Some(DecimalMark::Point) };
+            let proofs: Vec<_> = (0..self.headings.len()).filter_map(proof).collect();
             if (suggested, self.delimiter) == (DecimalMark::Point, b',') {
+                if proofs.contains(&DecimalMark::Comma) {
+                    let heading = &self.headings[column].text;
+                    self.note(None, format!("the point in `{heading}` is taken as decimal, though other columns have a decimal comma; if it groups thousands, remove it"));
+                }
                 return Some(suggested);
             }
-            let proofs: Vec<_> = (0..self.headings.len()).filter_map(proof).collect();
             let agreed = proofs.first().copied().filter(|mark| proofs.iter().all(|m| m == mark));
             self.options.decimal.or(agreed).or_else(|| {
                 let heading = &self.headings[column].text;

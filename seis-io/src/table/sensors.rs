@@ -1,5 +1,6 @@
 //! `sensors.csv`, written and read.
 
+use std::collections::HashMap;
 use std::f64::consts::TAU;
 use std::io::Write;
 
@@ -8,6 +9,7 @@ use seis_core::{Channel, ChannelId, Motion, PolesZeros, Response, Sensor, Sensor
 use super::reader::{Column, Table};
 use super::row::Row;
 use super::unit::Unit;
+use super::words::narrow;
 use super::writer::{Cell, TableWriter};
 use crate::inventory::{ChannelEpoch, Inventory};
 use crate::{Error, Noted, Problem};
@@ -104,13 +106,20 @@ impl Table {
             )
         })?;
         let turn_deg = position.grid().map_or(0.0, |grid| grid.rotation_deg());
-        let mut channels = Vec::new();
+        let (mut channels, mut spellings) = (Vec::new(), HashMap::new());
         let read = self.read(|row| {
+            let id = sensor.id(row)?;
+            let folded = [&id.network, &id.station, &id.location]
+                .map(|code| code.trim_end_matches('.').chars().map(narrow).collect::<String>().to_lowercase());
+            let first = spellings.entry(folded).or_insert_with(|| id.clone());
+            if *first != id {
+                self.note(None, format!("`{id}` and `{first}` are taken as two sensors; if they are one, spell them alike"));
+            }
             let mut channel = Channel::new(row.require_text(&code)?);
             channel.axis = read_axis(row, &axis, turn_deg)?;
             channel.response = read_response(row, &response)?;
             channels.push(ChannelEpoch {
-                sensor: sensor.id(row)?,
+                sensor: id,
                 channel,
                 position: row.require_position(&position)?,
                 free_surface: row.boolean(&free_surface)?,

@@ -295,3 +295,15 @@ fn the_scalars_of_a_vtk_file_are_the_chosen_ones() {
         );
     }
 }
+
+#[test]
+fn two_spellings_of_one_sensor_are_warned_of() {
+    let text = "network,station,channel,east_m,north_m,up_m\nXX,A,Z,1,2,3\nxx,A,E,1,2,3\n";
+    assert!(says(&table(text).inventory().unwrap().notes, "taken as two sensors"));
+}
+
+#[test]
+fn a_point_among_decimal_commas_is_warned_of() {
+    let text = "time,east_m,north_m,up_m\n2025-03-14T17:30Z,\"1.100,125\",2.140,-590\n";
+    assert!(says(&table(text).events().unwrap().notes, "the point in `north_m`"));
+}
