@@ -2,8 +2,10 @@
 
 use seis_core::Invalid;
 
-use super::site::FEWEST_SENSORS;
 use crate::scale::{HIGHEST, Scale};
+
+/// The fewest sensors that can fix a source. Physics: it has four unknowns.
+pub(super) const FEWEST_SENSORS: usize = 4;
 
 seis_core::checked_serde! {
     serde(default, deny_unknown_fields);

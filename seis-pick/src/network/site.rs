@@ -6,6 +6,7 @@ use seis_core::solve::median;
 use seis_core::{Invalid, Phase, Point, SampleRate, SensorArray, TravelTimes};
 
 use super::lattice::Lattice;
+pub(super) use super::settings::FEWEST_SENSORS;
 use super::settings::PickSettings;
 use crate::scale::{FEWEST_SAMPLES, Scale};
 
@@ -23,9 +24,6 @@ const MODEL_ERROR_PCT: f64 = 3.0;
 
 /// How far outside the array events are sought by default, in the median distances between its sensors. A choice.
 const REACH: f64 = 3.0;
-
-/// The fewest sensors that can fix a source. Physics: it has four unknowns.
-pub(super) const FEWEST_SENSORS: usize = 4;
 
 #[derive(Clone)]
 pub(crate) struct Site<'a> {
