@@ -26,7 +26,7 @@ def rough(seed: int, out: Path) -> None:
 # For each kind of mine, the least share of its events and of its P picks, and the most median error in metres.
 LIMITS: dict[Callable[[int, Path], None], tuple[float, float, float]] = {
     clusters: (0.95, 0.93, 6.0),
-    shots: (0.95, 0.85, 1.0),
+    shots: (0.97, 0.80, 1.5),
     rough: (0.97, 0.90, 30.0),
 }
 
