@@ -7,6 +7,9 @@ use crate::{OmoriFit, OmoriSequence};
 const BACKGROUND_FACTOR: f64 = 2.0;
 /// A recovery is confirmed once the response has been followed for this multiple of its time.
 const FOLLOWED: f64 = 2.0;
+/// Where events are too sparse for that test, a recovery stands once the events of this many more
+/// hours, a long shift, agree with it, and the data go on.
+const OUTLASTED_H: f64 = 12.0;
 /// In less time than this, in hours, the array may still be too deafened to show a rise.
 const SHORTEST_H: f64 = 0.5;
 /// The share of the time followed that stands for its end.
@@ -86,7 +89,10 @@ impl Followed<'_> {
             && FOLLOWED * recovery.time <= end_h;
         let stayed_down = self.rate_from(recovery.time).is_some_and(|rate| rate.high < limit);
         let up_again = self.rate_from((1.0 - LAST_PART) * end_h).is_some_and(|r| r.low > limit);
+        let outlasted = recovery.time + OUTLASTED_H <= end_h
+            && self.rate_from(recovery.time).is_some_and(|rate| rate.low <= limit);
         match (followed && stayed_down, self.cut_short) {
+            (false, false) if outlasted && !up_again => ResponseOutcome::Recovered,
             (true, true) if up_again => ResponseOutcome::StillRaised,
             (true, _) => ResponseOutcome::Recovered,
             (false, true) => ResponseOutcome::StillRaised,
