@@ -29,7 +29,7 @@ pub struct CheckOptions {
 }
 
 /// What [`check`] found, a sentence each.
-#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct CheckSummary {
     /// What would stop a job.
