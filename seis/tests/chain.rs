@@ -211,7 +211,9 @@ fn results_do_not_depend_on_the_scale() {
         for (event, expected) in events.iter().zip(&reference) {
             let position = Point::from(event.origin.position.to_array().map(|x| x / scale));
             let off_m = position.distance(expected.origin.position);
-            assert!(off_m < 0.3, "{off_m} m at {scale}");
+            // Blocks are round seconds long, so the noise is measured over other samples at each
+            // scale. That may move an event by a fraction of the way that P goes in one sample.
+            assert!(off_m < 0.5 * rock().vp() / RATE_HZ, "{off_m} m at {scale}");
         }
     }
 }

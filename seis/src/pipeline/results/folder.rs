@@ -145,13 +145,18 @@ impl ResultsFolder {
     /// neither lost nor taken for those of the new one.
     pub fn retire(&self) -> Result<(), Error> {
         self.retire_groups(true)?;
-        // `process` leaves this table without the rest of the statistics. Its name is a common one.
+        // `process` leaves this table without the rest of the statistics.
         let path = self.file(RESPONSES);
-        if fs::read(&path).is_ok_and(|table| table.starts_with(b"trigger,kind,time,")) {
+        if path.exists() && !self.has_foreign_responses() {
             fs::rename(&path, self.file(&format!("old-{RESPONSES}")))
                 .map_err(|error| refusal(&path, error.to_string()))?;
         }
         Ok(())
+    }
+
+    /// Whether there is a `responses.csv` that we did not write. The name is a common one.
+    pub fn has_foreign_responses(&self) -> bool {
+        fs::read(self.file(RESPONSES)).is_ok_and(|table| !table.starts_with(b"trigger,kind,time,"))
     }
 
     /// As [`retire`](Self::retire), for a job that goes on to write spectra of its own. Those of

@@ -18,8 +18,7 @@ use crate::pipeline::analysis::locating::ShotTest;
 use crate::pipeline::error::Error;
 use crate::pipeline::inputs::{Inputs, Project, ShotLog, locator, travel_times};
 use crate::pipeline::results::{
-    AVAILABILITY, CATALOGUE, CHECKS, CatalogueChecks, LEARNED, LESSON, RESPONSES, ResultsFolder,
-    SPECTRA,
+    AVAILABILITY, CATALOGUE, CHECKS, CatalogueChecks, LEARNED, LESSON, ResultsFolder, SPECTRA,
 };
 use amplitudes::Amplitudes;
 use picking::Picking;
@@ -102,7 +101,7 @@ pub fn learn(
     notes.extend(log.keep(span));
     let picking = Picking::open(project, options.picks.as_deref(), span, &mut notes, progress)?;
     let inputs = Inputs::of(project).and(&options.picks).and(&options.shots);
-    let files = [&CATALOGUE[..], &CHECKS, &LEARNED, &[AVAILABILITY, SPECTRA, RESPONSES]].concat();
+    let files = [&CATALOGUE[..], &CHECKS, &LEARNED, &[AVAILABILITY, SPECTRA]].concat();
     let folder = ResultsFolder::create(out, &inputs, &files)?;
 
     let Outcome { mut project, lesson, events, shots, rounds, is_settled, rms_before_s } =

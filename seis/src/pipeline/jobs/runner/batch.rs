@@ -18,7 +18,7 @@ use crate::pipeline::analysis::waveforms::warn_of_doubts;
 use crate::pipeline::error::Error;
 use crate::pipeline::inputs::{Inputs, Project};
 use crate::pipeline::results::{
-    AVAILABILITY, CATALOGUE, CHECKS, Describer, LargestSpectra, RESPONSES, ResultsFolder, SPECTRA,
+    AVAILABILITY, CATALOGUE, CHECKS, Describer, LargestSpectra, ResultsFolder, SPECTRA,
 };
 use crate::pipeline::shard::Shard;
 
@@ -102,7 +102,7 @@ fn run_part(
     let Some(rate_hz) = coverage.typical_rate_hz(&recordings) else {
         return Err(project.error_at("waveforms", why_no_data(&archive, &coverage)));
     };
-    let files = [&CATALOGUE[..], &CHECKS, &[AVAILABILITY, SPECTRA, RESPONSES]].concat();
+    let files = [&CATALOGUE[..], &CHECKS, &[AVAILABILITY, SPECTRA]].concat();
     let made;
     let (folder, shard) = match place {
         Part::Own(out, shard) => {

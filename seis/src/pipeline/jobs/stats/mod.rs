@@ -93,7 +93,11 @@ impl StatsSummary {
 }
 
 /// Writes the `responses.csv` that [`stats`] would write for the catalogue in `folder`.
+/// A user's own file of that name is left as it is.
 pub(super) fn write_responses(folder: &ResultsFolder) -> Result<(), Error> {
+    if folder.has_foreign_responses() {
+        return Ok(());
+    }
     let selected = Selected::read(&[folder.path()], &StatsOptions::default())?;
     let whole = selected.responses(&selected.events, &selected.triggers, &Silent)?;
     Ok(tables::write_responses(folder, &whole, &selected.areas(&Silent)?)?)
