@@ -125,9 +125,21 @@ fn every_corpus_file_gives_its_expected_traces() {
         serde_json::from_slice(&std::fs::read(format!("{folder}/expected.json")).unwrap()).unwrap();
     let expected = expected.as_object().unwrap();
     assert_eq!(expected.len(), 99);
+    // Only these files cast doubt on their own samples or times.
+    let doubted = [
+        ("obspy_blockette300.mseed", "calibration signal"),
+        ("obspy_qualityflags.mseed", "time tags as questionable"),
+        ("sinusoid-FDSN-All.mseed3", "clipped or saturated"),
+        ("obspy_00001034.sgy", "local time"),
+        ("obspy_ld0042_file_00018.sgy", "weighting factor"),
+    ];
     for (name, entry) in expected {
         let outcome = sandbox.run(["info", "--json", &format!("{folder}/{name}")]);
-        assert_eq!((outcome.status, &*outcome.stderr), (Some(0), ""), "{name}");
+        assert_eq!(outcome.status, Some(0), "{name}");
+        match doubted.iter().find(|(file, _)| name.contains(file)) {
+            Some((_, doubt)) => assert!(outcome.stderr.contains(doubt), "{outcome:?}"),
+            None => assert_eq!(outcome.stderr, "", "{name}"),
+        }
         let found: Vec<Value> = serde_json::from_str(&outcome.stdout).unwrap();
         // Where the second reader joins records that the first leaves apart, it is right.
         let readers = [&entry["traces"], &entry["second_reader"]["traces"]]

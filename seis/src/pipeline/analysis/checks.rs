@@ -9,8 +9,9 @@ use crate::pipeline::error::Error;
 use crate::pipeline::inputs::{Project, locator, travel_times};
 use crate::pipeline::results::{CatalogueChecks, ResultsFolder};
 
-/// The most events that the checks look at.
-const MOST_EVENTS: usize = 2000;
+/// The most events that the checks look at. A run holds their picks in memory, and in a mine's
+/// array these are already more than the checks fit.
+const MOST_EVENTS: usize = 500;
 
 /// A bounded share of a catalogue, spread over all of it whatever the order of arrival.
 #[derive(Debug, Default)]
