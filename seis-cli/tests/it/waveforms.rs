@@ -153,13 +153,17 @@ fn every_corpus_file_gives_its_expected_traces() {
             assert_eq!(found["id"], wanted["id"].as_str().unwrap().replace('?', ""), "{name}");
             let start =
                 |trace: &Value| trace["start"].as_str().map(|text| text.parse::<Time>().unwrap());
-            assert_eq!(
-                start(found),
-                start(wanted)
-                    .filter(|&time| time != Time::EPOCH)
-                    .map(|time| time.plus_seconds(delay)),
-                "{name}"
-            );
+            // It takes this file's local time, where we take the UTC that the file states too.
+            let ahead_s = if name.contains("103041000.CET") { 3600.0 } else { 0.0 };
+            let expected = start(wanted)
+                .filter(|&time| time != Time::EPOCH)
+                .map(|time| time.plus_seconds(delay - ahead_s));
+            // It keeps digits that SAC's single-precision `b` never held: up to 16 µs in these files.
+            let slack_s = if name.starts_with("sac/") { 16e-6 } else { 0.0 };
+            match start(found).zip(expected) {
+                Some((a, b)) => assert!(a.seconds_since(b).abs() <= slack_s, "{name}: {a}, {b}"),
+                None => assert_eq!(start(found), expected, "{name}"),
+            }
             for key in ["sample_rate", "samples", "first", "last", "min", "max", "sum"] {
                 let (a, b) = (found[key].as_f64().unwrap(), wanted[key].as_f64().unwrap());
                 let tolerance =
