@@ -85,7 +85,7 @@ pub fn read_plan(
     options: &MeshOptions,
 ) -> Result<Noted<Vec<PlanLayer>>, Error> {
     let path = path.as_ref();
-    let read = || {
+    let read = || -> Result<_, Error> {
         let bytes = std::fs::read(path)?;
         #[cfg(feature = "dxf")]
         if matches!(Format::of(without_padding(&bytes)), Format::Dxf) {
